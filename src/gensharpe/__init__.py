@@ -1,0 +1,70 @@
+"""Portfolios that maximize ratios which see skewness and fat tails.
+
+The names in ``__all__`` are the public interface. They load on first use, so that the command
+line starts without NumPy or pandas.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from gensharpe.common.errors import (
+    DataWarning,
+    GensharpeError,
+    InfeasibleError,
+    InputError,
+    NoEdgeError,
+    SolverError,
+    UnboundedError,
+)
+
+if _TYPE_CHECKING:
+    from gensharpe import measures
+    from gensharpe.backtesting import Backtest, backtest
+    from gensharpe.comparison import Comparison, compare, score
+    from gensharpe.data import read_returns
+    from gensharpe.optimization import Allocation, optimize, orders, ratio, rule
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Allocation",
+    "Backtest",
+    "Comparison",
+    "DataWarning",
+    "GensharpeError",
+    "InfeasibleError",
+    "InputError",
+    "NoEdgeError",
+    "SolverError",
+    "UnboundedError",
+    "backtest",
+    "compare",
+    "measures",
+    "optimize",
+    "orders",
+    "ratio",
+    "read_returns",
+    "rule",
+    "score",
+]
+
+_HOMES = {
+    "backtesting": ("Backtest", "backtest"),
+    "comparison": ("Comparison", "compare", "score"),
+    "data": ("read_returns",),
+    "optimization": ("Allocation", "optimize", "orders", "ratio", "rule"),
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "measures":
+        return _import_module("gensharpe.measures")
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(_import_module(f"gensharpe.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'gensharpe' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

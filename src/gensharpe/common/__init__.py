@@ -1,0 +1,1 @@
+"""Errors, units and input checks that every layer shares. Imports no other part."""
