@@ -87,7 +87,7 @@ def aligned(series: Any, index: pd.Index, key: str, allow_missing: bool = False)
         if series.shape[1] != 1:
             raise SettingError([key], f"has {series.shape[1]} columns. Pass one of them.")
         series = series.iloc[:, 0]
-    if isinstance(series, pd.Series):
+    if isinstance(series, pd.Series) and not series.index.equals(index):
         series = series.set_axis(_as_dates(series.index))
         if not series.index.equals(index):
             if series.index.has_duplicates:
@@ -108,6 +108,18 @@ def aligned(series: Any, index: pd.Index, key: str, allow_missing: bool = False)
             f"{label(index[bad][0])}. Give it the dates of the returns, or shorten the returns.",
         )
     return numbers
+
+
+def checked_probabilities(probabilities: Any, index: pd.Index) -> Floats:
+    """One probability for each row of ``index``, summing to one."""
+    p = aligned(probabilities, index, "probabilities")
+    if p.min() < 0:
+        raise SettingError(["probabilities"], f"row {label(index[p.argmin()])} is negative.")
+    if abs(p.sum() - 1) > 1e-6:
+        raise SettingError(
+            ["probabilities"], f"they sum to {p.sum():.7g}, not 1. Divide them by their sum."
+        )
+    return p / p.sum()
 
 
 def _as_dates(index: pd.Index) -> pd.Index:

@@ -1,0 +1,137 @@
+"""Measures that are closed forms of the first four moments."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gensharpe.measures.sample import Floats, Mask, Moments
+
+_NORMAL = 1e-9  # skewness and excess kurtosis this near 0 are the normal limit of the NIG
+_STEP = 1e-30  # of the complex step, which has no subtraction and so no rounding error
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A formula holds only where ``margin(SR, S, K)`` is positive."""
+
+    margin: Callable[[Any, Any, Any], Any]
+    failure: str
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A measure as a function of the Sharpe ratio, skewness and kurtosis.
+
+    ``body`` is the measure, or its square where ``root`` is set. It has to accept complex numbers,
+    because its partial derivatives are read off a complex step.
+    """
+
+    body: Callable[..., Any]
+    root: bool = False
+    per_deviation: bool = False
+    """The body is still to be divided by the deviation."""
+    zero_without_edge: bool = False
+    conditions: tuple[Condition, ...] = ()
+
+    @np.errstate(all="ignore")
+    def value(self, moments: Moments, **parameters: float | None) -> Floats:
+        """The measure; NaN under a negative root or outside a condition."""
+        mean, deviation, skewness, kurtosis = (np.asarray(m, dtype=float) for m in moments)
+        value = self.body(mean / deviation, skewness, kurtosis, **parameters)
+        if self.root:
+            value = np.sign(mean) * np.sqrt(value)
+        if self.per_deviation:
+            value = value / deviation
+        for condition in self.conditions:
+            value = np.where(self.fails(condition, moments), np.nan, value)
+        return np.where(mean <= 0, 0.0, value) if self.zero_without_edge else value
+
+    @staticmethod
+    @np.errstate(all="ignore")
+    def fails(condition: Condition, moments: Moments) -> Mask:
+        mean, deviation, skewness, kurtosis = moments
+        normal = (np.abs(skewness) < _NORMAL) & (np.abs(kurtosis - 3) < _NORMAL)
+        return ~(np.greater(condition.margin(mean / deviation, skewness, kurtosis), 0) | normal)
+
+    @np.errstate(all="ignore")
+    def gradients(
+        self, x: Floats, p: Floats, noise: float, **parameters: float | None
+    ) -> tuple[Floats, Floats, Floats]:
+        """The body, then each condition's margin, for one series: values, and a row of
+        derivatives by the rows of ``x`` and one derivative by the noise for each."""
+        mean = p @ x
+        powers = np.empty((4, len(x)))
+        powers[0] = p
+        centred = x - mean
+        for order in (1, 2, 3):
+            np.multiply(powers[order - 1], centred, out=powers[order])
+        second, third, fourth = powers[1:] @ centred
+        m, m2, m3, m4, v = np.array([mean, second, third, fourth, noise])[:, None] + _STEPS
+        variance = m2 + v
+        deviation = np.sqrt(variance)
+        shape = (
+            m / deviation,
+            m3 / (variance * deviation),
+            (m4 + 6 * m2 * v + 3 * v * v) / variance**2,
+        )
+        body = self.body(*shape, **parameters) / (deviation if self.per_deviation else 1)
+        results = np.array([body, *(condition.margin(*shape) for condition in self.conditions)])
+        partial = results.imag / _STEP
+        by_power = partial[:, :4] * (1, 2, 3, 4)
+        by_power[:, 0] -= by_power[:, 2] * second + by_power[:, 3] * third
+        return results.real[:, 0], by_power @ powers, partial[:, 4]
+
+
+_STEPS = 1j * _STEP * np.eye(5)
+
+
+def _nig_slack(sr: Any, s: Any, k: Any) -> Any:
+    return 3 * (k - 3) - 5 * s * s
+
+
+def _asksr(sr: Any, s: Any, k: Any) -> Any:
+    u, spread = 3 - s * sr, _nig_slack(sr, s, k) * sr * sr
+    root = np.sqrt(u * u + spread)
+    # The two branches are equal; each avoids the subtraction that would cancel in the other.
+    return 6 * sr * sr / np.where(u.real > 0, u + root, spread / (root - u))
+
+
+def _epm_nig(sr: Any, s: Any, k: Any) -> Any:
+    return 18 * sr * sr / ((3 - s * sr) ** 2 + _nig_slack(sr, s, k) * sr * sr)
+
+
+def _sharpe_skew(sr: Any, s: Any, k: Any, d: float | None) -> Any:
+    if d is not None:
+        return sr * (1 + d * s)
+    return sr * (1 + s / np.sqrt(np.where(k.real > 1 + 1e-12, k - 1, np.nan)))
+
+
+_NIG_EXISTS = Condition(
+    _nig_slack, "no NIG distribution has this skewness and kurtosis (it needs 3(K-3) > 5S²)"
+)
+_NIG_HAS_RISKINESS = Condition(
+    lambda sr, s, k: 9 - sr * sr * (3 * (k - 3) - 4 * s * s),
+    "the matching NIG has no riskiness (it needs SR ≤ 3/√(3(K-3) - 4S²))",
+)
+
+SHARPE = Formula(lambda sr, s, k: sr)
+ASKSR = Formula(_asksr, root=True, conditions=(_NIG_EXISTS,))
+EPM_NIG = Formula(_epm_nig, zero_without_edge=True, conditions=(_NIG_EXISTS, _NIG_HAS_RISKINESS))
+PEZIER = Formula(lambda sr, s, k: sr * sr * (1 + s * sr / 3 - (k - 3) * sr * sr / 12), root=True)
+ASSR = Formula(lambda sr, s, k, b: sr * sr * (1 + b * s * sr / 3), root=True)
+ASPI = Formula(lambda sr, s, k, b: sr * (1 + b * s * sr / 2), per_deviation=True)
+SHARPE_SKEW = Formula(_sharpe_skew)
+
+
+@np.errstate(all="ignore")
+def rewards_volatility(moments: Moments, d: float | None) -> Mask:
+    """Where ``sharpe_skew`` of a winning series would rise with volatility.
+
+    Without ``d`` this is the failure of Tang and Xiang's condition 5.2. With it, the same
+    derivative at a fixed third moment is ``-(1 + 4 d S) SR / s``.
+    """
+    _, _, s, k = moments
+    pull = 2 * (k - 2) / (k - 1) * s / np.sqrt(k - 1) if d is None else 4 * d * s
+    return (moments.mean > 0) & (pull <= -1)
