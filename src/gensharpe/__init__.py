@@ -20,9 +20,11 @@ from gensharpe.common.errors import (
 if _TYPE_CHECKING:
     from gensharpe import measures
     from gensharpe.backtesting import Backtest, backtest
-    from gensharpe.comparison import Comparison, compare, score
-    from gensharpe.data import read_returns
-    from gensharpe.optimization import Allocation, optimize, orders, ratio, rule
+    from gensharpe.comparison import Comparison, Ranking, compare, rank, score
+    from gensharpe.data import read_returns, read_risk_free
+    from gensharpe.optimization import Allocation, Orders, optimize, orders, ratio, rule
+    from gensharpe.reporting.charts import charts
+    from gensharpe.reporting.page import report
 
 __version__ = "0.1.0"
 
@@ -35,24 +37,32 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "NoEdgeError",
+    "Orders",
+    "Ranking",
     "SolverError",
     "UnboundedError",
     "backtest",
+    "charts",
     "compare",
     "measures",
     "optimize",
     "orders",
+    "rank",
     "ratio",
     "read_returns",
+    "read_risk_free",
+    "report",
     "rule",
     "score",
 ]
 
 _HOMES = {
     "backtesting": ("Backtest", "backtest"),
-    "comparison": ("Comparison", "compare", "score"),
-    "data": ("read_returns",),
-    "optimization": ("Allocation", "optimize", "orders", "ratio", "rule"),
+    "comparison": ("Comparison", "Ranking", "compare", "rank", "score"),
+    "data": ("read_returns", "read_risk_free"),
+    "optimization": ("Allocation", "Orders", "optimize", "orders", "ratio", "rule"),
+    "reporting.charts": ("charts",),
+    "reporting.page": ("report",),
 }
 
 

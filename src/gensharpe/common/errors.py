@@ -27,6 +27,8 @@ class NoEdgeError(GensharpeError):
 class UnboundedError(GensharpeError):
     """An allowed portfolio never loses in the sample, or the best has endless leverage."""
 
+    _never_loses = False
+
 
 class SolverError(GensharpeError):
     """No solver reached a checked answer."""
@@ -43,6 +45,10 @@ class SettingError(InputError):
         self.keys = tuple(keys)
         self.cause = cause
         super().__init__(self.keys, cause)
+
+    def under(self, *keys: str | int) -> "SettingError":
+        """The same fault, seen from further out."""
+        return SettingError((*keys, *self.keys), self.cause)
 
     def __str__(self) -> str:
         place = ".".join(str(key) for key in self.keys)

@@ -71,9 +71,14 @@ class Measure:
         """A value per period as a yearly figure."""
         return value * periods_per_year**self.yearly_power
 
+    @property
+    def parameter_names(self) -> list[str]:
+        """What users may set. ``rho`` may stand in for the taste ``b``."""
+        return [*self.defaults, *(["rho"] if "b" in self.defaults else [])]
+
     def parameters(self, given: Mapping[str, object]) -> Parameters:
-        """Checked parameters with their defaults. ``rho`` may stand in for the taste ``b``."""
-        known = [*self.defaults, *(["rho"] if "b" in self.defaults else [])]
+        """Checked parameters with their defaults."""
+        known = self.parameter_names
         chosen: dict[str, float] = {}
         for key, number in given.items():
             if key not in known:

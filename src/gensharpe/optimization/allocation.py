@@ -1,0 +1,207 @@
+"""``optimize`` and its result."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gensharpe.common.display import notebook_html
+from gensharpe.common.errors import DataWarning, SettingError
+from gensharpe.common.models import validate
+from gensharpe.common.panel import Panel, as_panel, checked_probabilities
+from gensharpe.common.units import percent
+from gensharpe.optimization import explanations
+from gensharpe.optimization.allocator import Allocator, Decision, Holdings
+from gensharpe.optimization.history import common_history
+from gensharpe.optimization.per_asset import parse_numbers, spread
+from gensharpe.optimization.resampling import LEVEL
+from gensharpe.optimization.strategy import Strategy
+
+
+class Allocation:
+    """The weights that a strategy chose, with how sure they are and what shaped them."""
+
+    def __init__(
+        self,
+        allocator: Allocator,
+        decision: Decision,
+        notes: Sequence[str],
+        cautions: Sequence[str],
+    ) -> None:
+        self._allocator, self._decision = allocator, decision
+        solution, weights = decision.solution, decision.weights
+        self.objective: str = allocator.objective.name
+        self.weights: pd.Series = self._by_asset(weights, "weight")
+        """Shares of wealth over all assets. Without sizing, they sum to the budget."""
+        self.exposure: float = float(decision.exposure)
+        """The multiple of the mix that is held: 1 without sizing."""
+        self.cash: float = round(1 - float(weights.sum()), 11) + 0.0
+        """The share of wealth in cash; negative when borrowing."""
+        self.value: float = allocator.per_period(solution.value)
+        """The objective of the mix, per period. NaN for weights that are given, not solved."""
+        self.status: str = "optimal" if solution.proven else "best_found"
+        self.residual: float = solution.residual
+        """The most that an allowed move adds to the value to first order, as a share of it."""
+        self.solver: str = solution.solver
+        self.gap: float | None = None
+        """With ``max_assets`` or ``min_position``: how much better the optimum could still be."""
+        if solution.bound is not None:
+            self.gap = allocator.per_period(abs(solution.bound - solution.value))
+        self.notes: tuple[str, ...] = (*notes, *decision.notes)
+        """What was inferred or assumed."""
+        self.warnings: tuple[str, ...] = (*cautions, *decision.cautions)
+        """What was left out, or looks wrong."""
+
+    def _by_asset(self, values: Any, name: str) -> pd.Series:
+        return pd.Series(values, self._allocator.panel.columns, name=name, copy=True)
+
+    @cached_property
+    def mix(self) -> pd.Series:
+        """The weights before sizing. They sum to the budget, and the limits apply to them."""
+        return self._by_asset(self._decision.mix, "mix")
+
+    @cached_property
+    def returns(self) -> pd.Series:
+        """In-sample returns of the weights, with cash, on the rows used and before costs."""
+        history, panel = self._decision.history, self._allocator.panel
+        invested = history.returns @ self._decision.weights[history.assets]
+        total = invested + self.cash * panel.risk_free[history.rows]
+        return pd.Series(total, panel.index[history.rows], name=self.objective)
+
+    @cached_property
+    def binding(self) -> pd.DataFrame:
+        """The limits that bind. ``per_point`` is what the value gains if a limit is loosened by
+        one percentage point (or one asset), and ``cost`` what it gains if the limit is lifted."""
+        return explanations.binding_limits(self._allocator, self._decision)
+
+    @cached_property
+    def risk_shares(self) -> pd.Series:
+        """Each asset's share of the riskiness; NaN if that is 0 or infinite."""
+        return explanations.risk_shares(self._allocator, self._decision)
+
+    @cached_property
+    def risky_dates(self) -> pd.DataFrame:
+        """The ten rows that weigh most in the riskiness."""
+        return explanations.risky_dates(self._allocator, self._decision)
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame | None:
+        """With ``estimation.resample``: the 5th and 95th percentiles of each weight."""
+        decision = self._decision
+        if decision.resamples is None:
+            return None
+        ends = np.zeros((len(decision.mix), 2))
+        quantiles = np.quantile(decision.resamples, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+        ends[decision.history.assets] = quantiles.T * decision.exposure
+        return pd.DataFrame(ends, self._allocator.panel.columns, ["low", "high"])
+
+    def _outline(self) -> tuple[str, pd.Series, list[str]]:
+        held = self.weights[self.weights != 0].sort_values(ascending=False, key=abs)
+        value = "" if math.isnan(self.value) else f" = {self.value:.6g} per period"
+        cash = [f"Cash: {self.cash:.2%}"] if self.cash else []
+        title = f"{self.objective}{value} ({self.status})"
+        return title, held.map("{:.2%}".format), [*cash, *self.warnings, *self.notes]
+
+    def __repr__(self) -> str:
+        title, held, remarks = self._outline()
+        return "\n".join([title, *([held.to_string(max_rows=30)] if len(held) else []), *remarks])
+
+    def _repr_html_(self) -> str:
+        title, held, remarks = self._outline()
+        return notebook_html(title, [held.to_frame()], remarks)
+
+
+def allocate(
+    strategy: Strategy,
+    panel: Panel,
+    probabilities: Any = None,
+    holdings: Any = None,
+    cost: Any = None,
+) -> Allocation:
+    """``optimize`` for a checked strategy and panel. It records its warnings and issues none."""
+    p = None if probabilities is None else checked_probabilities(probabilities, panel.index)
+    allocator = Allocator(strategy, panel, cost, p)
+    mandate, notes = allocator.mandate, list(panel.notes)
+    history, cautions = common_history(panel, mandate.investable)
+    if not mandate.investable.all():
+        notes.append(
+            f"{panel.columns[~mandate.investable][0]} is the benchmark, so it is not held."
+        )
+    held = None
+    if holdings is not None:
+        numbers = parse_numbers(holdings, keys=("holdings",))
+        held = Holdings(spread(numbers, allocator.places, 0.0, ("holdings",)))
+        if isinstance(numbers, float) or np.abs(held.weights).sum() > 50:
+            raise SettingError(
+                ["holdings"], "should be a weight per asset, like {A: 0.6, B: 0.4}, not amounts."
+            )
+    elif strategy.constraints.max_turnover is not None or strategy.cost_horizon:
+        cautions.append("No holdings were given, so max_turnover and cost_horizon have no effect.")
+    if strategy.cost_horizon and not allocator.cost.any():
+        cautions.append("No cost was given, so cost_horizon has no effect.")
+    if held and not held.weights.any():
+        held = held._replace(limited=False)
+    decision = allocator.decide(history, held)
+    if (borrowed := decision.weights.sum() - 1) > 1e-9 and allocator.sized:
+        notes.append(
+            f"This size borrows {percent(borrowed, 3)} of wealth; sizing.max_leverage can cap it."
+        )
+    measure, solution = strategy.objective.measure, decision.solution
+    if measure and not strategy.objective.convex:
+        sample = decision.problem.sample(solution.weights)
+        if remark := measure.remarks(sample, **strategy.objective.parameters)[0]:
+            cautions.append(f"Read {measure.name} with care: {remark}.")
+    if solution.bound is not None and not solution.proven:
+        notes.append("The search for the assets to hold ran out of time; time_limit can extend it.")
+    return Allocation(allocator, decision, notes, [*mandate.cautions, *cautions])
+
+
+def optimize(
+    returns: Any,
+    objective: Any = "gsr",
+    *,
+    constraints: Mapping[str, Any] | None = None,
+    estimation: Mapping[str, Any] | None = None,
+    sizing: Mapping[str, Any] | None = None,
+    relative_to: Any = None,
+    cost_horizon: float | None = None,
+    solver: str = "auto",
+    time_limit: float = 10.0,
+    fallback: str = "auto",
+    risk_free: Any = None,
+    periods_per_year: float | None = None,
+    probabilities: Any = None,
+    holdings: Any = None,
+    cost: Any = None,
+) -> Allocation:
+    """The allowed weights with the best ``objective``.
+
+    ``returns`` holds simple returns, a column per asset. The arguments from ``objective`` to
+    ``fallback`` are the keys of a strategy. ``risk_free`` is a yearly rate, or a Series of returns
+    per period. ``holdings`` are current weights, and ``cost`` is the rate per unit traded, one
+    number or one per asset.
+
+    Raises ``InputError``, ``InfeasibleError``, ``NoEdgeError``, ``UnboundedError`` or
+    ``SolverError``. Whatever is left out of the data is reported as a ``DataWarning``.
+    """
+    settings = {
+        "objective": objective,
+        "constraints": constraints,
+        "estimation": estimation,
+        "sizing": sizing,
+        "relative_to": relative_to,
+        "cost_horizon": cost_horizon,
+        "solver": solver,
+        "time_limit": time_limit,
+        "fallback": fallback,
+    }
+    strategy = validate(Strategy, settings)
+    panel = as_panel(returns, risk_free, periods_per_year)
+    allocation = allocate(strategy, panel, probabilities, holdings, cost)
+    for warning in allocation.warnings:
+        warnings.warn(warning, DataWarning, stacklevel=2)
+    return allocation

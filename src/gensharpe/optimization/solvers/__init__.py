@@ -1,0 +1,1 @@
+"""Three independent ways to solve a ``Problem``, and the parts that they share."""

@@ -1,0 +1,1 @@
+"""Results as terminal tables, files, charts and pages. It computes nothing."""
