@@ -1,0 +1,132 @@
+"""``backtest`` and its result."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import count
+from typing import Any
+
+import pandas as pd
+
+from gensharpe.backtesting.fallbacks import FALLBACKS, Decider
+from gensharpe.backtesting.schedule import Schedule, Settings
+from gensharpe.backtesting.walk import Event, Walk, listing_events
+from gensharpe.common.errors import DataWarning
+from gensharpe.common.models import validate
+from gensharpe.common.panel import Panel, as_panel
+from gensharpe.common.units import per_period
+from gensharpe.optimization.strategy import Strategy, parse_strategies
+
+Progress = Callable[[int, int], None]
+"""Called with the decisions made, and the number of them in all."""
+
+
+class Backtest:
+    """What each strategy would have earned, had it only known the past."""
+
+    def __init__(self, schedule: Schedule, walks: Mapping[str, Walk]) -> None:
+        panel, first = schedule.panel, schedule.rows[0] + schedule.settings.lag
+        dates, decided = panel.index[first + 1 :], panel.index[schedule.rows]
+
+        def table(of: Callable[[Walk], Any]) -> pd.DataFrame:
+            return pd.DataFrame({name: of(walk) for name, walk in walks.items()}, dates)
+
+        self.returns: pd.DataFrame = table(lambda walk: walk.ledger.returns[first + 1 :])
+        """Net returns out of sample, a column per strategy."""
+        self.turnover: pd.DataFrame = table(lambda walk: walk.turnover[first:-1])
+        """``sum |target - drifted|`` of each trade, on the row whose return pays for it."""
+        self.costs: pd.DataFrame = table(lambda walk: walk.costs[first:-1])
+        """The cost of each trade as a share of wealth, on the same rows."""
+        self.weights: dict[str, pd.DataFrame] = {
+            name: pd.DataFrame(walk.targets, decided, panel.columns) for name, walk in walks.items()
+        }
+        """Each strategy's target weights, a row per decision date."""
+        self.risk_free: pd.Series = pd.Series(panel.risk_free[first + 1 :], dates, name="risk_free")
+        self.periods_per_year: float | None = panel.periods_per_year
+        self.window: int = schedule.window
+        events = listing_events(schedule) + [e for walk in walks.values() for e in walk.events]
+        log = pd.DataFrame(sorted(events, key=lambda event: event.row), columns=Event._fields)
+        log.insert(0, "date", panel.index[log.pop("row").to_numpy(dtype=int)])
+        self.events: pd.DataFrame = log
+        """Every fallback, listing and delisting: date, strategy, event, asset and reason."""
+        notes = [note for walk in walks.values() for note in walk.notes.values()]
+        self.notes: tuple[str, ...] = (*panel.notes, schedule.describe(), *notes)
+        """What was inferred or assumed."""
+        self.warnings: tuple[str, ...] = tuple(_warnings(schedule, walks))
+        """What makes the returns doubtful."""
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Backtest of {', '.join(self.weights)}", *self.warnings, *self.notes])
+
+
+def _warnings(schedule: Schedule, walks: Mapping[str, Walk]) -> list[str]:
+    found = []
+    if gaps := int((schedule.listed & ~schedule.known).sum()):
+        found.append(f"{gaps:,} missing returns inside histories count as an unchanged price.")
+    for name, walk in walks.items():
+        own = list(walk.decider.allocator.mandate.cautions)
+        own += dict.fromkeys(e.reason for e in walk.events if e.event in ("warning", "ruin"))
+        if walk.decider.strategy.cost_horizon and not walk.decider.allocator.cost.any():
+            own.append("No cost was given, so cost_horizon has no effect.")
+        fallbacks = [event for event in walk.events if event.event in FALLBACKS]
+        if 2 * len(fallbacks) > len(schedule.rows):
+            own.append(
+                f"It fell back on {len(fallbacks):,} of {len(schedule.rows):,} dates, so its "
+                f"returns say little about its objective. The first time: {fallbacks[0].reason}"
+            )
+        found += [f"{name}: {warning}" for warning in own]
+    return found
+
+
+def walk_forward(
+    strategies: Mapping[str, Strategy],
+    panel: Panel,
+    settings: Settings,
+    cost: Any = None,
+    progress: Progress | None = None,
+) -> Backtest:
+    """``backtest`` for checked inputs. It records its warnings and issues none."""
+    schedule, borrow_rate = Schedule(panel, settings), 0.0
+    if settings.borrow_rate:
+        borrow_rate = per_period(settings.borrow_rate, panel.periods("A yearly borrow_rate"))
+    walks = {
+        name: Walk(Decider(name, strategy, panel, cost), schedule, borrow_rate)
+        for name, strategy in strategies.items()
+    }
+    done, total = partial(next, count(1)), len(walks) * len(schedule.rows)
+    for walk in walks.values():
+        walk.run(lambda: progress(done(), total) if progress else None)
+    return Backtest(schedule, walks)
+
+
+def backtest(
+    returns: Any,
+    strategies: Any,
+    *,
+    window: int | None = None,
+    rebalance: str | int = "monthly",
+    expanding: bool = False,
+    lag: int = 0,
+    cost: Any = None,
+    borrow_rate: float | str = 0.0,
+    risk_free: Any = None,
+    periods_per_year: float | None = None,
+) -> Backtest:
+    """Walk ``strategies`` forward through ``returns``, each decision seeing only the past.
+
+    ``strategies`` maps names to the keys of a strategy, or lists objectives. A decision dated
+    ``t`` sees the last ``window`` rows up to ``t``, trades ``lag`` rows later, and earns from the
+    row after that. A date with no solution takes the strategy's fallback, and is in ``events``.
+    """
+    given = {
+        "window": window,
+        "rebalance": rebalance,
+        "expanding": expanding,
+        "lag": lag,
+        "borrow_rate": borrow_rate,
+    }
+    panel = as_panel(returns, risk_free, periods_per_year)
+    run = walk_forward(parse_strategies(strategies), panel, validate(Settings, given), cost)
+    for warning in run.warnings:
+        warnings.warn(warning, DataWarning, stacklevel=2)
+    return run
