@@ -16,6 +16,13 @@ PERIODS_PER_YEAR = {
 _STEPS = {"weekly": (5, 9), "monthly": (26, 35), "quarterly": (85, 97), "yearly": (358, 372)}
 
 
+def longest_step(frequency: str) -> int:
+    """The most days between two rows with none missing. Markets close for up to ten."""
+    return {"business-daily": 11, "seven-day": 3, "weekly": 11}.get(frequency) or _STEPS[frequency][
+        1
+    ]
+
+
 def infer_frequency(index: pd.Index) -> str | None:
     """The frequency that four in five steps of ascending dates follow, if there is one."""
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from gensharpe.common.errors import listing
+
 
 @dataclass(frozen=True)
 class Dataset:
@@ -28,20 +30,35 @@ class Dataset:
     """Every file that was read."""
     digest: str
     """SHA-256 of the returns, the risk-free returns and the probabilities."""
+    opening: pd.Timestamp | None = None
+    """The date from which the first row's return runs, where the data shows it."""
 
 
 @dataclass
 class Log:
-    """Collects what each step of reading has to say."""
+    """Collects what each step of reading has to say. What holds for many files is said once."""
 
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
+    _notes: dict[str, list[str]] = field(default_factory=dict)
+    _warnings: dict[str, list[str]] = field(default_factory=dict)
 
-    def note(self, sentence: str) -> None:
-        if sentence not in self.notes:
-            self.notes.append(sentence)
+    def note(self, sentence: str, file: str = "") -> None:
+        self._notes.setdefault(sentence, []).append(file)
 
-    def warn(self, sentence: str) -> None:
-        if sentence not in self.warnings:
-            self.warnings.append(sentence)
+    def warn(self, sentence: str, file: str = "") -> None:
+        self._warnings.setdefault(sentence, []).append(file)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return _worded(self._notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return _worded(self._warnings)
+
+
+def _worded(sentences: dict[str, list[str]]) -> tuple[str, ...]:
+    return tuple(
+        f"{listing(dict.fromkeys(files), 3)}: {sentence}" if any(files) else sentence
+        for sentence, files in sentences.items()
+    )

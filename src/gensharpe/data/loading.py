@@ -1,67 +1,264 @@
 """From options to a data set."""
 
-import hashlib
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from gensharpe.common.errors import InputError
+from gensharpe.common.errors import InputError, SettingError, listing
 from gensharpe.common.frequency import PERIODS_PER_YEAR, infer_frequency
 from gensharpe.common.panel import needed_periods
-from gensharpe.common.units import per_period
-from gensharpe.data.dataset import Dataset
-from gensharpe.data.options import DataOptions, parse_risk_free
-from gensharpe.data.sample import NOTES, us_market
+from gensharpe.common.units import per_period, percent
+from gensharpe.data import sample
+from gensharpe.data.align import Calendar, compounded_onto
+from gensharpe.data.checks import inspect
+from gensharpe.data.dataset import Dataset, Log
+from gensharpe.data.gathering import gather, read_tables, require, selected
+from gensharpe.data.options import DataOptions, RateSource, parse_risk_free
+from gensharpe.data.quotes import Quotes
+from gensharpe.data.reading import probability_column
+from gensharpe.data.returns import Returns, merged, resampled, trimmed
+from gensharpe.data.risk_free import note_first_days, rate_returns, rates_from_file
+from gensharpe.data.summary import describe, digest_of, history_of
 
 
 def load(options: DataOptions, risk_free: object = None, base: Path = Path()) -> Dataset:
-    """Read a plain wide CSV or the sample."""
-    prices = rates = None
-    sources: tuple[Path, ...] = ()
-    notes: list[str] = []
+    """Read the data and its risk-free rate. Relative paths start from ``base``."""
+    rate = None if risk_free is None else _checked_rate(risk_free)
+    return _load(options, rate, Path(base))
+
+
+def load_returns(
+    options: DataOptions, frame: pd.DataFrame | None = None, base: Path = Path()
+) -> Dataset:
+    """Read data that needs no risk-free rate; from ``frame`` if one is given."""
+    return _load(options, None, base, frame, needs_rate=False)
+
+
+def _load(
+    options: DataOptions,
+    rate: float | RateSource | None,
+    base: Path,
+    frame: pd.DataFrame | None = None,
+    needs_rate: bool = True,
+) -> Dataset:
+    log = Log()
     if options.sample:
-        returns, rates = us_market()
-        notes += NOTES
+        options, tables = sample.as_source(options, log)
     else:
-        sources = (base / str(options.path),)
-        if not sources[0].is_file():
-            raise InputError(f"{sources[0]}: no such file.")
-        returns = pd.read_csv(sources[0], index_col=0, parse_dates=True).sort_index()
-        kind = options.kind or ("returns" if (returns < 0).any(axis=None) else "prices")
-        notes.append(f"Read {sources[0].name} as {kind}.")
-        if kind == "prices":
-            prices = returns.iloc[-1]
-            returns = (returns / returns.ffill().shift() - 1).dropna(how="all")
-        elif options.unit == "percent":
-            returns = returns / 100
-    returns = returns.loc[options.start : options.end]
-    periods = options.periods_per_year or PERIODS_PER_YEAR.get(infer_frequency(returns.index) or "")
-    rate = None if risk_free is None else parse_risk_free(risk_free)
+        tables = read_tables(options, base, log, frame)
+    names = [name for table in tables for name in table.values.columns]
+    dated = isinstance(tables[0].values.index, pd.DatetimeIndex)
+    weights = None if dated else probability_column(names, options)
+    reserved = [weights] if weights else []
+    if isinstance(rate, RateSource) and rate.path is None:
+        require([str(rate.column)], names, ["risk_free", "column"])
+        reserved.append(str(rate.column))
+    assets = selected(names, options, reserved)
+
+    gathered = gather(tables, assets, reserved, options, log)
+    returns = _with_data(gathered.returns, assets, options, log)
+    stale = inspect(returns, gathered.prices is not None, log)
+    probabilities = None if dated else _probabilities(tables[0], returns.frame, weights, log)
+    returns = _rearranged(returns, options, log)
+    periods = _periods(returns, options, log)
+    table = returns.frame
+
+    rates = None
     if isinstance(rate, float):
-        rates = pd.Series(per_period(rate, needed_periods(periods, "risk_free")), returns.index)
+        each = rate and per_period(rate, needed_periods(periods, "A yearly risk_free"))
+        rates = np.full(len(table), float(each))
+        log.note(f"The risk-free rate is {percent(rate)} a year.")
+    elif rate is not None and rate.path is None:
+        at = next(i for i, quotes in enumerate(tables) if rate.column in quotes.values)
+        column = tables[at].only([str(rate.column)])
+        rates = rate_returns(
+            column, rate, gathered.meanings.get(at), _calendar(returns), periods, log
+        )
     elif rate is not None:
-        if rate.path:
-            raise InputError("risk_free: give a number or a column.")
-        rates = returns.pop(rate.column)
-    if rates is None:
-        notes.append("No risk-free rate was given, so it is taken as 0.")
-    else:
-        rates = rates.loc[returns.index]
-    returns = returns[list(options.include or returns)].drop(columns=list(options.exclude or ()))
-    history = pd.DataFrame(
-        {
-            "first": returns.apply(pd.Series.first_valid_index),
-            "last": returns.apply(pd.Series.last_valid_index),
-            "rows": returns.count(),
-            "missing": returns.ffill(limit_area="inside").count() - returns.count(),
-        }
-    )
-    digest = hashlib.sha256(returns.to_numpy().tobytes()).hexdigest()
+        rates = rates_from_file(rate, _calendar(returns), periods, base, log)
+    elif needs_rate and options.sample:
+        rates = sample.bills_for(Calendar(table.index, returns.frequency, returns.opening))
+        log.note("The risk-free rate is the sample's own one-month T-bill return.")
+    elif needs_rate:
+        log.note("No risk-free rate was given, so it is taken as 0.")
+
+    prices = gathered.prices
+    if prices is not None:
+        prices = prices.groupby(level=0).first().reindex(table.columns).rename("price")
+        prices = prices.where((prices > 0) & ~prices.index.isin(stale))
+    history = history_of(table)
+    describe(history, table, log)
     return Dataset(
-        returns, periods, rates, None, prices, tuple(notes), (), history, sources, digest
+        returns=table,
+        periods_per_year=periods,
+        risk_free=None if rates is None else pd.Series(rates, table.index, name="risk_free"),
+        probabilities=probabilities,
+        prices=prices,
+        notes=log.notes,
+        warnings=log.warnings,
+        history=history,
+        sources=tuple(dict.fromkeys(log.sources)),
+        digest=digest_of(table, rates, probabilities),
+        opening=returns.opening,
     )
+
+
+def _checked_rate(risk_free: object) -> float | RateSource:
+    try:
+        return parse_risk_free(risk_free)
+    except SettingError as error:
+        raise SettingError(["risk_free", *error.keys], error.cause) from None
+    except ValueError as error:
+        raise SettingError(["risk_free"], str(error)) from None
+
+
+def _calendar(returns: Returns) -> Calendar | None:
+    index = returns.frame.index
+    return (
+        Calendar(index, returns.frequency, returns.opening)
+        if isinstance(index, pd.DatetimeIndex)
+        else None
+    )
+
+
+def _with_data(returns: Returns, assets: list[str], options: DataOptions, log: Log) -> Returns:
+    """The assets in their order, less those without a single return."""
+    frame = returns.frame
+    present = set(frame.columns[~np.isnan(frame.to_numpy()).all(axis=0)])
+    if empty := [name for name in assets if name not in present]:
+        if options.include:
+            raise SettingError(
+                ["include"], f"there is no return for {listing(empty)} on these dates. Remove it."
+            )
+        log.warn(f"There is no return for {listing(empty)} on these dates, so it is left out.")
+    kept = [name for name in assets if name in present]
+    return returns if kept == frame.columns.tolist() else replace(returns, frame=frame[kept])
+
+
+def _probabilities(
+    table: Quotes, returns: pd.DataFrame, column: str | None, log: Log
+) -> pd.Series | None:
+    used = table.only([*returns.columns, column or ""]).sound()
+    values = used.values
+    if len(holes := np.argwhere(values.isna().to_numpy())):
+        raise InputError(
+            f"{used.place(*holes[0])}: a scenario needs every value. Fill it in, or delete the row."
+        )
+    if column is None:
+        log.note("the rows have no dates, and are taken as equally likely scenarios.", table.name)
+        return None
+    weights = values[column]
+    if (weights < 0).any():
+        where = used.place(int(weights.argmin()), values.columns.get_loc(column))
+        raise InputError(f"{where}: a probability cannot be negative. Correct it.")
+    total = weights.sum()
+    scale = 100 if column in table.percent or total > 50 else 1
+    if abs(total / scale - 1) > 0.0101:
+        raise InputError(
+            f"{table.name}: the probabilities in '{column}' add up to {percent(total / scale)}. "
+            "Make them add up to 100%, or exclude the column."
+        )
+    rescaled = (
+        f", rescaled from a sum of {percent(total / scale, 8)}"
+        if abs(total / scale - 1) > 1e-8
+        else ""
+    )
+    log.note(
+        f"the rows are scenarios, with the probabilities in '{column}'{rescaled} (probability).",
+        table.name,
+    )
+    return pd.Series(weights.to_numpy() / total, returns.index, name="probability")
+
+
+def _rearranged(returns: Returns, options: DataOptions, log: Log) -> Returns:
+    """After resampling and the merging of gaps."""
+    if not isinstance(returns.frame.index, pd.DatetimeIndex):
+        if options.resample:
+            raise SettingError(["resample"], "scenarios have no dates to resample. Remove it.")
+        return returns
+    if options.resample:
+        if PERIODS_PER_YEAR[options.resample] > PERIODS_PER_YEAR[returns.frequency or "seven-day"]:
+            raise SettingError(
+                ["resample"],
+                f"the data is {returns.frequency}, and cannot be made {options.resample}.",
+            )
+        log.note(
+            f"The {returns.frequency or 'irregular'} returns are compounded to {options.resample} "
+            "ones; the first and the last may cover only part of a period."
+        )
+        index = returns.frame.index
+        opening = returns.opening or Calendar(index, returns.frequency).step_back(index[0])
+        returns = resampled(replace(returns, opening=opening), options.resample)
+    if options.gaps == "merge":
+        rows = len(returns.frame)
+        returns = merged(returns)
+        if len(returns.frame) < rows:
+            log.note(
+                f"Rows on which a listed asset has no price ({rows - len(returns.frame)}) are "
+                "merged into the next full row (gaps)."
+            )
+    return trimmed(returns, slice(0, len(returns.frame)))
+
+
+def _periods(returns: Returns, options: DataOptions, log: Log) -> float | None:
+    frequency, index = returns.frequency, returns.frame.index
+    if options.gaps == "merge" and frequency and not (options.frequency or options.resample):
+        # Merging weekends away, or days into months, changes the length of a row.
+        frequency = infer_frequency(index) if len(index) > 10 else frequency
+    if options.periods_per_year:
+        log.note(f"A year has {options.periods_per_year:g} rows, as declared (periods_per_year).")
+        return options.periods_per_year
+    if frequency is None:
+        if isinstance(index, pd.DatetimeIndex):
+            log.warn(
+                "The dates are too few or too irregular to show a frequency. For yearly "
+                "figures, set frequency, periods_per_year or resample."
+            )
+        return None
+    why = "as declared" if options.frequency or options.resample else "going by the dates"
+    log.note(f"The rows are {frequency}, {why}: {PERIODS_PER_YEAR[frequency]} a year (frequency).")
+    seen = infer_frequency(index)
+    if options.frequency and not options.resample and seen not in (None, frequency):
+        log.warn(
+            f"The frequency is declared {frequency}, but the dates look {seen}. To change it, "
+            "use resample."
+        )
+    return PERIODS_PER_YEAR[frequency]
 
 
 def load_series(options: DataOptions, like: Dataset, base: Path = Path()) -> pd.Series:
-    """One benchmark's returns on the rows of ``like``."""
-    return load(options, None, base).returns.iloc[:, 0].reindex(like.returns.index)
+    """One benchmark's returns, compounded onto the rows of ``like``.
+
+    A row on which its market was closed has a return of 0. The ``attrs`` of the result hold its
+    ``notes``, ``warnings`` and ``sources``.
+    """
+    data = load_returns(options, base=Path(base))
+    if data.returns.shape[1] != 1:
+        raise SettingError(
+            ["include"],
+            f"a benchmark is one series. Name one of: {listing(data.returns.columns, 16)}.",
+        )
+    series = data.returns.iloc[:, 0]
+    name = f"The benchmark '{series.name}'"
+    if not all(isinstance(d.returns.index, pd.DatetimeIndex) for d in (data, like)):
+        raise InputError(f"{name} cannot be matched without dates. Make it a column of the data.")
+    source, target = (
+        calendar_of(d.returns.index, d.opening, d.periods_per_year) for d in (data, like)
+    )
+    aligned = pd.Series(
+        compounded_onto(series.to_numpy(), source, target, name), target.index, name=series.name
+    )
+    log = Log()
+    note_first_days(source, target, log)
+    notes = tuple(f"Benchmark: {note}" for note in data.notes + log.notes)
+    aligned.attrs.update(notes=notes, warnings=data.warnings, sources=data.sources)
+    return aligned
+
+
+def calendar_of(
+    index: pd.DatetimeIndex, opening: pd.Timestamp | None, periods: float | None
+) -> Calendar:
+    stated = next((name for name, count in PERIODS_PER_YEAR.items() if count == periods), None)
+    return Calendar(index, infer_frequency(index) or stated, opening)

@@ -24,6 +24,7 @@ from gensharpe.common.models import RATE_SCHEMA, Model, Name, Number, parse_name
 from gensharpe.common.units import parse_small_rate, percent
 
 Kind = Literal["prices", "returns", "log_returns"]
+RateKind = Literal["yields", "returns", "prices"]
 Unit = Literal["decimal", "percent"]
 Frequency = Literal["business-daily", "seven-day", "weekly", "monthly", "quarterly", "yearly"]
 Resample = Literal["weekly", "monthly", "quarterly", "yearly"]
@@ -178,8 +179,8 @@ class RateSource(FileOptions):
     """The file that holds the rate; without it, the column is one of the data."""
     column: Name | None = None
     """The column that holds the rate."""
-    kind: Literal["yields", "returns"] | None = None
-    """Yearly yields as quoted on each date, or the return of the period that ends on it."""
+    kind: RateKind | None = None
+    """Yearly yields as quoted, returns of the period that ends on each date, or a fund's prices."""
     unit: Unit | None = None
     """Whether one percent is written 0.01 (decimal) or 1 (percent)."""
 

@@ -8,11 +8,16 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from gensharpe.common.errors import InputError
+from gensharpe.common.errors import InputError, SettingError
+from gensharpe.common.panel import Floats
+from gensharpe.data.align import Calendar, compounded_onto
+from gensharpe.data.dataset import Log
+from gensharpe.data.options import DataOptions, FileOptions
+from gensharpe.data.quotes import Quotes
 
-NOTES = (
-    "Real series, from Kenneth French's data library: market (all US stocks), size and value "
-    "(T-bills plus the long-short SMB and HML factors).",
+_NOTES = (
+    "Real monthly returns, from Kenneth French's data library: market (all US stocks), size and "
+    "value (T-bills plus the long-short SMB and HML factors).",
     "Modelled on that market path, before costs: trend (10-month average), put_write "
     "(at-the-money puts at Black-Scholes prices) and cppi (80% floor, multiplier 3).",
 )
@@ -22,6 +27,25 @@ _VOLATILITY_MONTHS = 36
 _FEWEST_VOLATILITY_MONTHS = 12
 _FLOOR = 0.8
 _MULTIPLIER = 3
+
+
+def as_source(options: DataOptions, log: Log) -> tuple[DataOptions, list[Quotes]]:
+    """The sample as if it had been read from a file, and the options that describe it."""
+    for key in (*FileOptions.model_fields, "kind", "unit", "field", "probability"):
+        if getattr(options, key) is not None:
+            raise SettingError([key], "describes a file, and the sample is none. Remove it.")
+    for note in _NOTES:
+        log.note(note)
+    returns = us_market()[0]
+    quotes = Quotes("us-market", "us-market", returns, np.zeros(returns.shape, int))
+    return options.model_copy(update={"kind": "returns", "unit": "decimal"}), [quotes]
+
+
+def bills_for(rows: Calendar) -> Floats:
+    """The T-bill return of each of ``rows``."""
+    bills = _factors()["RF"]
+    months = Calendar(bills.index, "monthly")
+    return compounded_onto(bills.to_numpy(), months, rows, "The sample's T-bill return")
 
 
 def us_market() -> tuple[pd.DataFrame, pd.Series]:

@@ -1,0 +1,168 @@
+"""The part that each column plays: dates, asset names, values, or none."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from gensharpe.common.errors import InputError, listing
+from gensharpe.data import vocabulary as words
+from gensharpe.data.dataset import Log
+from gensharpe.data.dates import is_date, parse_dates, written
+from gensharpe.data.header import tidy
+from gensharpe.data.layout import asset_column
+from gensharpe.data.options import DataOptions
+from gensharpe.data.table import Table, whole_numbers
+from gensharpe.data.values import is_missing, is_number
+from gensharpe.data.vocabulary import PRICE_FIELDS, among, field_of, key
+
+_EXTRAS = words.DATE | words.ROW_LABEL | {""}
+
+
+def title(table: Table, column: int) -> str:
+    return next(iter(table.labels(column)), f"{column + 1}")
+
+
+def _named(table: Table, column: int, names: frozenset[str]) -> bool:
+    return any(among(label, names) for label in table.labels(column))
+
+
+def side_by_side(table: Table, first: int) -> Iterator[tuple[int, list[int]]]:
+    """Each column of dates with the columns that it dates. Most tables have one."""
+
+    def heading(column: int) -> str:
+        return key(title(table, column)).rstrip("0123456789")
+
+    fields = any(field_of(cell) in PRICE_FIELDS for row in table.header for cell in set(row))
+    dated = [first]
+    for column in range(table.width):
+        alike = heading(column) == heading(first)
+        test = written if alike and _named(table, column, words.DATE) else is_date
+        if column == first or not test(next(table.filled(column), "")):
+            continue
+        # Beside open and close, a differently named date is a second stamp on the same row.
+        if alike or not fields or not _named(table, first, words.DATE):
+            dated.append(column)
+    dated.sort()
+    parts = [
+        (start, list(range(start + 1, stop)))
+        for start, stop in zip(dated, [*dated[1:], table.width], strict=True)
+        if any(is_number(cell) for c in range(start + 1, stop) for cell in table.sample[c])
+    ]
+    if len(parts) < 2:
+        yield first, [column for column in range(table.width) if column not in dated]
+    elif any(is_number(cell) for c in range(dated[0]) for cell in table.sample[c]) and table.labels(
+        0
+    ):
+        raise InputError(
+            f"{table.name} has several columns of dates, and values before the first. "
+            "Put each column of dates to the left of its values."
+        )
+    else:
+        yield from parts
+
+
+def read_dates(
+    table: Table, column: int, options: DataOptions, log: Log
+) -> tuple[pd.DatetimeIndex, list[int], list[int]]:
+    """The dates, the rows that have one, and any further columns that they were spread over."""
+    (cells,) = table.take([column])
+    rows = [row for row, cell in enumerate(cells) if cell]
+    parts = []
+    if all(len(cell) == 4 for cell in table.filled(column)):
+        for names in (words.MONTH, words.DAY):
+            parts += [c for c in range(table.width) if c != column and _named(table, c, names)][:1]
+        if parts:
+            cells = ["-".join(pieces) for pieces in zip(cells, *table.take(parts), strict=True)]
+    dates, remarks = parse_dates(
+        [cells[row] for row in rows],
+        options.date_order,
+        lambda position: table.place(rows[position], title(table, column)),
+    )
+    for remark in remarks:
+        log.note(f"{remark}.", table.name)
+    in_utc = any("Unix" in remark for remark in remarks) or re.search(
+        r"(Z|\+00:?00|UTC)$", cells[rows[0]]
+    )
+    if in_utc and len(dates) > 20 and set(dates.dayofweek) == {6, 0, 1, 2, 3}:
+        log.warn(
+            "the dates are in UTC and run from Sunday to Thursday. If the market trades from "
+            "Monday to Friday, each is a day early: export local dates.",
+            table.name,
+        )
+    return dates, rows, parts
+
+
+def sort_columns(table: Table, columns: Sequence[int]) -> tuple[list[int], list[int]]:
+    """The columns of numbers and those of text. One without name or content is neither."""
+    numeric = {column for column in columns if any(map(is_number, table.sample[column]))}
+    text = []
+    numeric |= {c for c in columns if table.labels(c) and not any(table.filled(c))}
+    unclear = [column for column in columns if column not in numeric]
+    for column, cells in zip(unclear, table.take(unclear) if unclear else [], strict=True):
+        filled = {cell for cell in set(cells) if not is_missing(cell)}
+        if any(map(is_number, filled)):
+            numeric.add(column)
+        elif filled:
+            text.append(column)
+    return sorted(numeric), text
+
+
+def find_assets(
+    table: Table, columns: Sequence[int], text: Sequence[int], dates: pd.Index, rows: Sequence[int]
+) -> tuple[int, list[str]] | None:
+    """In a long table, the column that names each row's asset, and the names."""
+    candidates = [
+        column
+        for column in columns
+        if column in text
+        or (asset_column([table.labels(column)]) is not None and not _has_fractions(table, column))
+    ]
+    while candidates:
+        best = asset_column([table.labels(column) for column in candidates])
+        column = candidates.pop(best or 0)
+        (cells,) = table.take([column])
+        tidied = {cell: tidy(cell) for cell in set(cells)}
+        names = [tidied[cells[row]] for row in rows]
+        if best is not None and column in text:
+            return column, names
+        if best is not None and len(tidied) == 1 and any(tidied):
+            return column, names
+        pairs = len(set(zip(dates.to_numpy().tolist(), names, strict=True)))
+        if pairs >= 1.5 * dates.nunique() and pairs >= 2 * len(tidied):
+            return column, names
+    return None
+
+
+def _has_fractions(table: Table, column: int) -> bool:
+    return any(is_number(cell) and not cell.isdigit() for cell in table.sample[column])
+
+
+def without_extras(
+    table: Table, numeric: Sequence[int], text: Sequence[int], log: Log
+) -> list[int]:
+    """The numeric columns less row numbers and time stamps; says which are left out."""
+
+    def is_extra(column: int) -> bool:
+        labels = table.labels(column)
+        if labels and not among(labels[0], _EXTRAS):
+            return False
+        return whole_numbers(table, column) and (bool(labels) or column == 0)
+
+    extras = [column for column in numeric if is_extra(column)]
+    for column in text:
+        cells = list(table.filled(column))
+        if (
+            cells
+            and all(re.search(r"^\D{0,3}\d+[.,]?\d*\D{0,6}$", c) and not is_date(c) for c in cells)
+            and not field_of(title(table, column))
+        ):
+            log.warn(
+                f"column '{title(table, column)}' is left out, as cells such as {cells[0]!r} "
+                "are not numbers.",
+                table.name,
+            )
+    if left_out := sorted([*extras, *text]):
+        names = listing(f"'{title(table, column)}'" for column in left_out)
+        log.note(f"columns of labels are left out: {names}.", table.name)
+    return [column for column in numeric if column not in extras]

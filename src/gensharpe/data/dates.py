@@ -1,0 +1,220 @@
+"""Dates as files write them. A time or a zone never moves the day that is written."""
+
+import calendar
+import datetime as dt
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gensharpe.common.errors import InputError
+from gensharpe.common.frequency import infer_frequency, longest_step
+from gensharpe.data.values import plain
+from gensharpe.data.vocabulary import MONTHS, key
+
+_YEARS = range(1700, 2200)
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ISO = re.compile(r"(1[7-9]\d\d|2[01]\d\d)-(\d\d)-(\d\d)", re.ASCII)
+_TIME = re.compile(
+    r"(?:(?<=\d)t|[ ,]+|(?<=日))\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?"
+    r" ?(?:[a-z]{1,5}(?:/\w+)?)? ?(?:[-+]\d\d(?::?\d\d)?\b)?"
+)
+_WEEKDAY = re.compile(r"^[^\W\d][^\d,]{1,14},(?=.*\d\D+\d)|\(\D{1,9}\)$")
+_FILLER = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|de|del|of|st|nd|rd|th|er|r|г|года"
+    r"|m|[年月日년월일]"
+)
+_QUARTER = re.compile(r"(\d{4})[-/ :]?[qt]([1-4])|[qt]([1-4])[-/ ]?(\d{4})|([1-4])[qt] ?(\d{4})")
+_NUMERIC = re.compile(r"(\d{4,19})(?:\.(\d*))?(e\+?\d\d?)?", re.ASCII)
+
+
+class Written(NamedTuple):
+    """A cell that has the form of a date."""
+
+    parts: tuple[int, int, int]
+    orders: tuple[str, ...] = ("ymd",)
+    """The orders that the parts may stand in. Day 0 is the last of the month."""
+    remark: str = ""
+    """What has to be stated about reading it so."""
+    bare: bool = False
+    """It is a number too, so that only its place in the table makes it a date."""
+
+
+_MONTH_END = "a month, quarter or year is dated on its last day"
+_SHORT_MONTH = "dates such as Jan-20 are a month and a year, dated on the month's last day"
+
+
+@lru_cache(maxsize=32768)
+def written(cell: str) -> Written | None:
+    """The parts of a date, whether or not that day exists; None for any other cell."""
+    if match := _ISO.fullmatch(cell):
+        return Written((int(match[1]), int(match[2]), int(match[3])))
+    text = plain(cell).casefold()
+    if not 4 <= len(text) <= 60:
+        return None
+    if ":" in text:
+        text = _TIME.sub("", text).strip()
+    if match := _NUMERIC.fullmatch(text):
+        return _from_number(match[1], match[2] or "", float(text))
+    if match := _QUARTER.fullmatch(text):
+        quarter, year = sorted(int(part) for part in match.groups() if part)
+        return Written((year, 3 * quarter, 0), remark=_MONTH_END)
+    if re.search(r"^[-+(.,]|[;|\t%$]|\d,\d", text):
+        return None
+    return _from_words(re.findall(r"[0-9]+|[^\W0-9]+", _WEEKDAY.sub("", text)))
+
+
+def _from_number(digits: str, fraction: str, number: float) -> Written | None:
+    whole = str(int(number)) if number < 1e20 else ""
+    if len(digits) == 4 and len(fraction) == 2 and 1 <= int(fraction) <= 12:
+        whole += fraction
+    elif number % 1 and len(whole) not in (5, 9, 10):
+        return None
+    if len(whole) in (4, 6, 8) and int(whole[:4]) in _YEARS:
+        parts = (int(whole[:4]), int(whole[4:6] or 12), int(whole[6:] or 0))
+        if len(whole) == 8 and not parts[2]:
+            return None
+        return Written(parts, remark="" if parts[2] else _MONTH_END, bare=True)
+    if 10_000 <= number < 80_000:
+        day, remark = dt.date(1899, 12, 30), "dates are spreadsheet serial numbers"
+    elif scale := next((s for s in (1, 1e3, 1e6, 1e9) if 1e8 <= number / s < 5e9), None):
+        day, remark = dt.date(1970, 1, 1), "dates are Unix times, taken on their day in UTC"
+        number = number / scale / 86400
+    else:
+        return None
+    day += dt.timedelta(int(number))
+    return Written((day.year, day.month, day.day), remark=remark, bare=True)
+
+
+def _from_words(tokens: list[str]) -> Written | None:
+    digits = [token for token in tokens if "0" <= token[0] <= "9"]
+    words = [key(token) for token in tokens if token not in digits and not _FILLER.fullmatch(token)]
+    if len(words) > 1 or (words and words[0] not in MONTHS):
+        return None
+    shape = "".join({1: "d", 2: "d", 4: "y"}.get(len(token), "?") for token in digits)
+    numbers = [int(token) for token in digits]
+    if any(size == "y" and n not in _YEARS for size, n in zip(shape, numbers, strict=True)):
+        return None
+    if words:
+        month = MONTHS[words[0]]
+        if shape == "y" or (shape == "d" and len(digits[0]) == 2):
+            return Written(
+                (numbers[0], month, 0), remark=_MONTH_END if shape == "y" else _SHORT_MONTH
+            )
+        if orders := {"dy": ("dmy",), "yd": ("ymd",), "dd": ("dmy", "ymd")}.get(shape):
+            return Written((numbers[0], month, numbers[1]), orders)
+    elif shape in ("yd", "dy"):
+        return Written((max(numbers), min(numbers), 0), remark=_MONTH_END)
+    elif orders := {"ydd": ("ymd",), "ddy": ("dmy", "mdy"), "ddd": ("dmy", "mdy", "ymd")}.get(
+        shape
+    ):
+        return (
+            Written((numbers[0], numbers[1], numbers[2]), orders)
+            if numbers[2] or shape == "ddd"
+            else None
+        )
+    return None
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell is a date and could not be a number."""
+    date = written(cell)
+    return date is not None and not date.bare
+
+
+def _day(date: Written, order: str, last_year: int) -> int:
+    """Days from the start of the calendar, or 0 if there is no such day."""
+    order = order if order in date.orders else date.orders[0]
+    year, month, day = (date.parts[order.index(part)] for part in "ymd")
+    if year < 100:
+        year += 2000 if 2000 + year <= last_year else 1900
+    try:
+        if day == 0 and date.remark:
+            day = calendar.monthrange(year, month)[1]
+        return dt.date(year, month, day).toordinal() if year in _YEARS else 0
+    except ValueError:
+        return 0
+
+
+def _index(days: np.ndarray) -> pd.DatetimeIndex:
+    since_1970 = days - dt.date(1970, 1, 1).toordinal()
+    return pd.DatetimeIndex(
+        since_1970.astype("datetime64[D]").astype("datetime64[ns]"), name="date"
+    )
+
+
+def _regular(days: np.ndarray) -> bool:
+    days = np.unique(days)
+    frequency = infer_frequency(_index(days))
+    return frequency is not None and np.diff(days).max() <= longest_step(frequency)
+
+
+def parse_dates(
+    cells: Sequence[str], order: str | None, place: Callable[[int], str]
+) -> tuple[pd.DatetimeIndex, list[str]]:
+    """The day of each cell, and what was inferred. ``place`` words a position for an error."""
+    codes, distinct = pd.factorize(np.array(cells, dtype=object))
+
+    def fault(position: int, cause: str) -> InputError:
+        where = place(int(np.argmax(codes == position)))
+        return InputError(f"{where}: {distinct[position].strip()!r:.40} {cause}")
+
+    dates = []
+    for position, cell in enumerate(distinct):
+        if (date := written(cell)) is None:
+            raise fault(position, "is not a date. Write it like 2020-01-31, or delete the row.")
+        dates.append(date)
+    remarks = list(dict.fromkeys(date.remark for date in dates if date.remark))
+    forms = [date.remark for date in dates]
+    if len(set(forms)) > 1:
+        odd = forms.index(min(dict.fromkeys(reversed(forms)), key=forms.count))
+        raise fault(odd, "is another kind of date than the rest. Write them all in one way.")
+
+    choices = max((date.orders for date in dates), key=len)
+    last_year = dt.date.today().year + 1
+    readings = {
+        choice: np.array([_day(date, choice, last_year) for date in dates])
+        for choice in ([order] if order in choices else choices)
+        if choice
+    }
+    valid = {choice: days for choice, days in readings.items() if days.all()}
+    if not valid:
+        choice = max(readings, key=lambda choice: np.count_nonzero(readings[choice]))
+        hint = f" when read {_ORDER_NAMES[choice]}" if len(choices) > 1 else ""
+        remedy = "Correct it, or set date_order." if hint else "Correct it."
+        raise fault(int(readings[choice].argmin()), f"is not a day of the calendar{hint}. {remedy}")
+    reason = "no other order fits every row"
+    if len({days.tobytes() for days in valid.values()}) > 1:
+        regular = {choice: days for choice, days in valid.items() if _regular(days)}
+        if len(regular) != 1 or len(dates) < 6:
+            first, *_, last = valid.values()
+            ways = " or ".join(_ORDER_NAMES[choice] for choice in valid)
+            raise fault(
+                int(np.argmax(first != last)),
+                f"can be read {ways}, and no row settles it. Set date_order: {' or '.join(valid)}.",
+            )
+        valid, reason = regular, "only that order spaces them evenly"
+    choice, days = next(iter(valid.items()))
+
+    if len(choices) > 1:
+        steps = np.diff(days)
+        fixed = [position for position, date in enumerate(dates) if len(date.orders) == 1]
+        if fixed and (steps > 0).any() and (steps < 0).any():
+            raise fault(
+                fixed[0],
+                "is written unlike other dates, and they are out of order: a spreadsheet may have "
+                "swapped days and months. Export the file again.",
+            )
+        if order not in choices:
+            remarks.append(f"dates are {_ORDER_NAMES[choice]}, as {reason} (date_order)")
+    if remarks == [_SHORT_MONTH] and infer_frequency(_index(np.unique(days))) not in (
+        "monthly",
+        "quarterly",
+    ):
+        raise fault(0, "may be a day or a year. Write the dates in full, like 2020-01-31.")
+    if max(dates[0].parts) < 100:
+        remarks.append(f"two-digit years lie between {last_year - 99} and {last_year}")
+    return _index(days[codes]), remarks

@@ -1,0 +1,213 @@
+"""From files to one table of returns: selection, meaning, and the joining of calendars."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gensharpe.common.errors import InputError, SettingError, listing, suggest
+from gensharpe.common.frequency import PERIODS_PER_YEAR, infer_frequency
+from gensharpe.data.dataset import Log
+from gensharpe.data.files import Document, documents, find_files
+from gensharpe.data.limits import within
+from gensharpe.data.meaning import Meaning, infer_meaning
+from gensharpe.data.options import DataOptions
+from gensharpe.data.quotes import Quotes
+from gensharpe.data.reading import read_quotes
+from gensharpe.data.returns import (
+    PERIODS,
+    Returns,
+    frequency_of,
+    in_range,
+    resampled,
+    simple_returns,
+    trimmed,
+    without_empty_rows,
+)
+
+
+def read_tables(
+    options: DataOptions, base: Path, log: Log, frame: pd.DataFrame | None = None
+) -> list[Quotes]:
+    """The quotes in each file that the options name, or in ``frame``."""
+    found: Iterable[Document]
+    if frame is not None:
+        found = [Document("The DataFrame", "asset", frame)]
+    elif options.path is None:
+        raise SettingError(["path"], "name a file to read, or set sample: us-market.")
+    else:
+        paths = find_files(options.path, base)
+        found = (document for path in paths for document in documents(path, options, log))
+    tables, cells = [], 0
+    for document in found:
+        for quotes in read_quotes(document, options, log):
+            tables.append(quotes)
+            within("The data", cells=(cells := cells + quotes.values.size))
+    # Files of one column each that share a header are told apart by their names.
+    counts = Counter(name for quotes in tables for name in quotes.values.columns)
+    return [
+        _named_after_file(quotes)
+        if quotes.values.shape[1] == 1 and counts[quotes.values.columns[0]] > 1
+        else quotes
+        for quotes in tables
+    ]
+
+
+def _named_after_file(quotes: Quotes) -> Quotes:
+    names = [quotes.stem]
+    return replace(
+        quotes,
+        values=quotes.values.set_axis(names, axis=1),
+        quoted=None if quotes.quoted is None else quotes.quoted.set_axis(names, axis=1),
+        percent=frozenset(names if quotes.percent else ()),
+        faults=dict.fromkeys(names, quotes.faults[quotes.values.columns[0]])
+        if quotes.values.columns[0] in quotes.faults
+        else {},
+    )
+
+
+def require(wanted: Iterable[str], names: Sequence[str], keys: Sequence[str]) -> None:
+    """Refuse a name that the data does not have."""
+    known = set(names)
+    for name in wanted:
+        if name not in known:
+            raise SettingError(keys, f"the data has no column '{name}'. {suggest(name, names)}")
+
+
+def selected(names: Sequence[str], options: DataOptions, reserved: Iterable[str]) -> list[str]:
+    """The assets to keep, in order. ``reserved`` columns serve another purpose."""
+    require(options.include or (), names, ["include"])
+    require(options.exclude or (), names, ["exclude"])
+    dropped = {*(options.exclude or ()), *reserved}
+    wanted = names if options.include is None else options.include
+    if kept := [name for name in dict.fromkeys(wanted) if name not in dropped]:
+        return kept
+    raise InputError("No asset is left. Check include, exclude and the column of risk_free.")
+
+
+def meaning_of(
+    quotes: Quotes, assets: Sequence[str], ignored: Iterable[str], options: DataOptions
+) -> Meaning:
+    """The meaning of the whole table if it has one, whatever is selected; else of ``assets``."""
+    frame = without_empty_rows(quotes.only(assets).values)
+    periods: float | None = PERIODS_PER_YEAR.get(options.frequency or frequency_of(frame) or "")
+    periods = periods or (None if options.resample else options.periods_per_year)
+    if periods is None and isinstance(frame.index, pd.DatetimeIndex) and len(frame) > 1:
+        periods = 365 / float(np.median((frame.index[1:] - frame.index[:-1]).days))
+    whole = quotes.only(set(quotes.values.columns) - {*ignored, *quotes.faults})
+    if whole.values.shape[1] > frame.shape[1]:
+        with suppress(InputError):
+            return infer_meaning(whole, options, periods)
+    return infer_meaning(quotes.only(assets), options, periods)
+
+
+@dataclass(frozen=True)
+class Gathered:
+    returns: Returns
+    prices: pd.Series | None
+    """The quoted prices of the last row."""
+    meanings: dict[int, Meaning]
+    """By position in the list of tables, for those that hold a selected asset."""
+
+
+def gather(
+    tables: Sequence[Quotes],
+    assets: list[str],
+    reserved: Sequence[str],
+    options: DataOptions,
+    log: Log,
+) -> Gathered:
+    """The returns of ``assets`` from start to end, on the union of their calendars."""
+    parts, prices, meanings = [], [], {}
+    owners: dict[str, str] = {}
+    for position, table in enumerate(tables):
+        quotes = table.only(assets).sound()
+        for name in quotes.values.columns:
+            if name in owners:
+                raise InputError(
+                    f"Both {owners[name]} and {table.name} hold '{name}'. Rename or drop one."
+                )
+            owners[name] = table.name
+        if not quotes.values.notna().to_numpy().any():
+            continue
+        meaning = meanings[position] = meaning_of(
+            table, assets, [*reserved, *(options.exclude or ())], options
+        )
+        if not options.sample:
+            log.note(meaning.note, table.name)
+        known = quotes.values.notna().to_numpy()
+        frame = simple_returns(quotes, meaning, options, log)
+        if meaning.kind == "prices":
+            if not isinstance(frame.index, pd.DatetimeIndex):
+                raise InputError(f"{table.name}: scenarios have to be returns. Remove kind.")
+            known = quotes.values.to_numpy() > 0
+            prices.append(quotes.values if table.quoted is None else table.quoted)
+        rows = known.any(axis=1)
+        listed = pd.Series(frame.index[known.argmax(axis=0)], frame.columns)
+        frame = frame if rows.all() else frame[rows]
+        parts.append(
+            (
+                table.name,
+                Returns(
+                    frame,
+                    listed,
+                    options.frequency
+                    or frequency_of(quotes.values if rows.all() else quotes.values[rows]),
+                ),
+            )
+        )
+    if not parts:
+        raise InputError(f"{tables[0].name} has no numbers for {listing(assets)}. Check the file.")
+    returns = _joined(parts, options, log)
+    kept = trimmed(returns, in_range(returns.frame.index, options))
+    if kept.frame.empty:
+        raise InputError(
+            f"{listing(dict(parts), 3)}: no return is left. Prices need two rows, and start and "
+            "end have to overlap the data."
+        )
+    last = kept.frame.index[-1]
+    quoted = pd.concat([frame.reindex([last]).iloc[0] for frame in prices]) if prices else None
+    return Gathered(kept, quoted, meanings)
+
+
+def _joined(parts: list[tuple[str, Returns]], options: DataOptions, log: Log) -> Returns:
+    by_frequency = {part.frequency: name for name, part in parts if part.frequency}
+    frequency = max(by_frequency, key=lambda name: PERIODS_PER_YEAR[name], default=None)
+    coarsest = min(by_frequency, key=lambda name: PERIODS_PER_YEAR[name], default=None)
+    target = PERIODS_PER_YEAR[options.resample or frequency or "yearly"]
+    if (
+        frequency
+        and coarsest
+        and coarsest in PERIODS
+        and target > PERIODS_PER_YEAR[coarsest] < PERIODS_PER_YEAR[frequency]
+    ):
+        raise InputError(
+            f"{by_frequency[frequency]} is {frequency} but {by_frequency[coarsest]} is "
+            f"{coarsest}. Set resample: {coarsest}."
+        )
+    returns = parts[0][1]
+    if len(parts) > 1:
+        frames = [part.frame for _, part in parts]
+        if not all(isinstance(frame.index, pd.DatetimeIndex) for frame in frames):
+            raise InputError("Scenarios have no dates to join files on. Put them in one file.")
+        index = pd.DatetimeIndex(np.unique(np.concatenate([f.index for f in frames])), name="date")
+        within("The data", cells=len(index) * sum(frame.shape[1] for frame in frames))
+        frame = pd.concat([frame.reindex(index) for frame in frames], axis=1)
+        returns = Returns(frame, pd.concat([part.listed for _, part in parts]), frequency)
+    index = returns.frame.index
+    if frequency in PERIODS and isinstance(index, pd.DatetimeIndex):
+        own = sum(not part.frame.index.equals(index) for _, part in parts)
+        if (own or infer_frequency(index) is None) and not options.frequency:
+            snapped = resampled(returns, frequency)
+            if len(snapped.frame) < len(index):
+                say = log.warn if frequency == "weekly" else log.note
+                say(
+                    f"The assets date their {frequency} rows differently, and are matched by "
+                    "calendar period."
+                )
+                return snapped
+    return returns
