@@ -40,6 +40,8 @@ def side_by_side(table: Table, first: int) -> Iterator[tuple[int, list[int]]]:
         test = written if alike and _named(table, column, words.DATE) else is_date
         if column == first or not test(next(table.filled(column), "")):
             continue
+        if not all(map(test, table.filled(column))) and any(map(is_number, table.sample[column])):
+            continue  # a stray date among numbers, which reading them will name
         # Beside open and close, a differently named date is a second stamp on the same row.
         if alike or not fields or not _named(table, first, words.DATE):
             dated.append(column)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from gensharpe.common.errors import InputError
 from gensharpe.common.frequency import infer_frequency, longest_step
-from gensharpe.data.values import plain
+from gensharpe.data.values import is_number, plain
 from gensharpe.data.vocabulary import MONTHS, key
 
 _YEARS = range(1700, 2200)
@@ -62,7 +62,9 @@ def written(cell: str) -> Written | None:
     if match := _QUARTER.fullmatch(text):
         quarter, year = sorted(int(part) for part in match.groups() if part)
         return Written((year, 3 * quarter, 0), remark=_MONTH_END)
-    if re.search(r"^[-+(.,]|[;|\t%$]|\d,\d", text):
+    if match := re.fullmatch(r"(0[1-9]|1[0-2])\.((?:19|20)\d\d)", text):
+        return Written((int(match[2]), int(match[1]), 0), remark=_MONTH_END, bare=True)
+    if is_number(cell) or re.search(r"^[-+(.,]|[;|\t%$]|\d,\d", text):
         return None
     return _from_words(re.findall(r"[0-9]+|[^\W0-9]+", _WEEKDAY.sub("", text)))
 

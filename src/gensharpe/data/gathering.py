@@ -169,9 +169,15 @@ def gather(
             f"{listing(dict(parts), 3)}: no return is left. Prices need two rows, and start and "
             "end have to overlap the data."
         )
-    last = kept.frame.index[-1]
-    quoted = pd.concat([frame.reindex([last]).iloc[0] for frame in prices]) if prices else None
-    return Gathered(kept, quoted, meanings)
+    dates = returns.frame.index
+    at = dates.get_loc(kept.frame.index[-1])
+    last = [_last_price(frame, dates[max(at - 1, 0)], dates[at]) for frame in prices]
+    return Gathered(kept, pd.concat(last) if last else None, meanings)
+
+
+def _last_price(prices: pd.DataFrame, after: pd.Timestamp, until: pd.Timestamp) -> pd.Series:
+    span = prices.iloc[slice(*prices.index.searchsorted([after, until], "right"))]
+    return span.ffill().iloc[-1] if len(span) else pd.Series(np.nan, prices.columns)
 
 
 def _joined(parts: list[tuple[str, Returns]], options: DataOptions, log: Log) -> Returns:

@@ -86,8 +86,13 @@ def asset_column(labels: Rows) -> int | None:
 def table_below(grid: Grid, header: int, log: Log) -> TextTable:
     """The table without dates under a header row, less its row of units and its footers."""
     rows = [i for i in range(header + 1, len(grid.lines)) if not grid.is_blank(i)]
-    while rows and _is_footer(grid.row(rows[-1])):
-        log.note(f"the text in row {grid.numbers[rows.pop()]} is left out.", grid.name)
+    end = len(rows)
+    while end and not any(map(is_number, grid.row(rows[end - 1]))):
+        end -= 1
+    footer = next((at for at in range(end, len(rows)) if _starts_footer(grid, rows[at])), None)
+    if footer is not None:
+        log.note(f"the text from row {grid.numbers[rows[footer]]} on is left out.", grid.name)
+        del rows[footer:]
     if rows and all(is_unit(cell) for cell in grid.row(rows[0]) if cell):
         log.note(f"the units in row {grid.numbers[rows.pop(0)]} are left out.", grid.name)
     if not rows:
@@ -95,9 +100,9 @@ def table_below(grid: Grid, header: int, log: Log) -> TextTable:
     return TextTable(grid, [grid.row(header)], rows)
 
 
-def _is_footer(row: Sequence[str]) -> bool:
-    """Whether a row is prose or a rule, as opposed to an asset that lacks its numbers."""
+def _starts_footer(grid: Grid, position: int) -> bool:
+    """Whether a row without numbers is prose or a rule, and not an asset that lacks them."""
+    row = grid.row(position)
     text = " ".join(row)
-    if any(map(is_number, row)):
-        return False
-    return ":" in text or not key(text) or len(text.split()) > 2 + sum(map(bool, row))
+    set_apart = len(row) == 1 or grid.is_blank(position - 1)
+    return not key(text) or ": " in text or (set_apart and len(text.split()) > 1)

@@ -59,7 +59,7 @@ def _load(
 
     gathered = gather(tables, assets, reserved, options, log)
     returns = _with_data(gathered.returns, assets, options, log)
-    stale = inspect(returns, gathered.prices is not None, log)
+    stale = [] if options.sample else inspect(returns, gathered.prices is not None, log)
     probabilities = None if dated else _probabilities(tables[0], returns.frame, weights, log)
     returns = _rearranged(returns, options, log)
     periods = _periods(returns, options, log)

@@ -117,7 +117,7 @@ def _kind(quotes: Quotes, traits: pd.DataFrame, options: DataOptions) -> tuple[K
     moving = traits.dropna(subset="step")
     if moving.empty:
         raise _unsure(quotes, "it has too few numbers to tell")
-    if 2 * moving["level"].sum() < len(moving) and moving["size"].median() < 200:
+    if 2 * moving["level"].sum() < len(moving) and moving["size"].median() < 20:
         raise _unsure(quotes, "its numbers jump about like returns, but none is negative")
     if moving["size"].max() < 0.2:
         raise _unsure(quotes, "its numbers are steady like prices, but as small as returns")
@@ -137,8 +137,8 @@ def _unsure(quotes: Quotes, why: str) -> InputError:
 
 def _unit(quotes: Quotes, traits: pd.DataFrame, periods: float | None) -> tuple[Unit, str]:
     # 1.48 times the median size is the standard deviation of normal returns, and ignores outliers.
-    # Scenarios of unknown horizon are judged as if they were about two months long.
-    swings = 1.48 * traits["size"] * np.sqrt(periods or 6)
+    # Scenarios of unknown horizon are judged as if they were a few months long.
+    swings = 1.48 * traits["size"] * np.sqrt(periods or 3)
     risky = swings[traits["losses"] >= 0.15]
     swing = float((risky if len(risky) else swings).median())
     if len(quotes.values) >= 12 and risky.min() < 0.6 and risky.max() > max(4, 30 * risky.min()):

@@ -173,7 +173,7 @@ class FrameTable(Table):
         self.header = [[cell_text(label).strip() for label in level] for level in levels]
         body = frame.set_axis(range(frame.shape[1]), axis=1).reset_index(drop=True)
         if not isinstance(frame.index, pd.RangeIndex):
-            index = frame.index.to_frame(index=False, allow_duplicates=True)
+            index = frame.index.set_names([None] * frame.index.nlevels).to_frame(index=False)
             body = pd.concat([index, body], axis=1, ignore_index=True)
             for row, level in zip(self.header, levels, strict=True):
                 labels = frame.index.names if len(levels) == 1 else [level.name] * index.shape[1]

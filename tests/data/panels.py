@@ -1,0 +1,29 @@
+"""Small made-up markets."""
+
+import numpy as np
+import pandas as pd
+
+
+def walk(rows=60, names=("A", "B"), freq="B", start="2020-01-13", volatility=0.01):
+    """Prices in cents that wander from 100."""
+    steps = np.random.default_rng(0).normal(0, volatility, (rows, len(names)))
+    dates = pd.date_range(start, periods=rows, freq=freq, name="date").as_unit("ns")
+    return pd.DataFrame((100 * np.exp(steps.cumsum(axis=0))).round(2), dates, list(names))
+
+
+def changes(prices):
+    """Returns from each asset's previous known price, worked out apart from the package."""
+    returns = {name: column.dropna().pct_change() for name, column in prices.items()}
+    return pd.DataFrame(returns, index=prices.index).dropna(how="all")
+
+
+def assert_same(actual, expected):
+    assert list(actual.index) == list(expected.index)
+    if isinstance(expected, pd.DataFrame):
+        assert list(actual.columns) == list(expected.columns)
+    np.testing.assert_allclose(actual, expected, rtol=1e-12, atol=1e-14)
+
+
+def said(sentences, *parts):
+    """Whether one of the sentences has all the parts."""
+    return any(all(part in sentence for part in parts) for sentence in sentences)
