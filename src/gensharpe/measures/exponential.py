@@ -113,7 +113,7 @@ def cumulant(x: Floats, p: Floats) -> tuple[float, Floats]:
     q *= p
     total = q.sum()
     q /= total
-    if low > -0.05 and total > 0.5:
+    if abs(low) < 0.05 and total > 0.5:
         return math.log1p(p @ np.expm1(-x)), q
     return math.log(total) - low, q
 

@@ -50,6 +50,8 @@ def certify(problem: Problem, answer: Answer) -> Certificate:
         gains = problem.by_piece(w, by_row, by_noise) * objective.sense
     if not np.isfinite(gains).all() or not math.isfinite(value):
         return Certificate(value, region.breach(w), math.inf)
+    if objective.measure is None and value < 1e-20:  # no variance is below 0
+        return Certificate(float(value), region.breach(w), 0.0)
     rows, floor, ceiling = region.rows_with(cuts)
     pieces = region.pieces(w)
     totals = rows @ pieces

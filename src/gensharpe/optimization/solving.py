@@ -61,14 +61,14 @@ def _without_curved(problem: Problem, solver: str, warm: Start | None) -> Soluti
 
 
 def _convex(problem: Problem, solver: str, start: Start) -> Solution:
-    failures = []
+    failures: list[str] = []
     for name in ("newton", "cvxpy", "scipy") if solver == "auto" else (solver,):
         failure = "it found no solution"
         try:
             for answer in _answers(problem, name, start):
-                if name != "newton":
-                    answer = _tidied(problem, answer)
-                answer, check = _checked(problem, answer)
+                answer, check = _checked(problem, answer if name == "newton" else _tidied(problem, answer))
+                if not check.optimal:
+                    answer, check = _checked(problem, _tidied(problem, answer))
                 if check.optimal:
                     _rule_out_runaway(problem, answer.weights)
                     w, size = answer.weights, answer.size
@@ -82,16 +82,17 @@ def _convex(problem: Problem, solver: str, start: Start) -> Solution:
         if not failures:
             _rule_out_runaway(problem, None)
         failures.append(f"{name}: {failure}")
-    remedy = (
-        "Try solver: auto."
-        if solver != "auto"
-        else "Try estimation.smoothing, or drop near-duplicate assets."
+    remedy = "Drop assets that nearly duplicate others, or tighten the limits."
+    raise SolverError(
+        f"No solver reached a checked answer ({'; '.join(failures)}). "
+        f"{remedy if solver == 'auto' else 'Try solver: auto.'}"
     )
-    raise SolverError(f"No solver reached a checked answer ({'; '.join(failures)}). {remedy}")
 
 
 def _answers(problem: Problem, name: str, start: Start) -> Iterator[Answer]:
-    if not len(problem.region.asset):
+    """A solver's answer, then its further attempts for as long as none passes the check."""
+    region = problem.region
+    if not len(region.asset):
         yield Answer(start.weights)
     elif name == "newton":
         yield newton.solve(problem, start)
@@ -102,10 +103,12 @@ def _answers(problem: Problem, name: str, start: Start) -> Iterator[Answer]:
     else:
         from gensharpe.optimization.solvers import scipy
 
-        answer = scipy.solve(problem, start, start.weights)
-        yield answer
-        if has_edge(problem, answer.weights):
-            yield scipy.solve(problem, Start(answer.weights), start.weights)
+        equal = np.full(len(start.weights), region.budget / len(start.weights))
+        for w in (start.weights, equal):
+            for _ in range(3):
+                answer = scipy.solve(problem, Start(w), start.weights)
+                yield answer
+                w = answer.weights
 
 
 def _tidied(problem: Problem, answer: Answer) -> Answer:
@@ -128,22 +131,25 @@ def _checked(problem: Problem, answer: Answer) -> tuple[Answer, Certificate]:
         outward = w - problem.neutral
         if outward.any() and (reach := region.reach(w, outward)) > 1e-9:
             larger = region.snapped(w + reach * outward)
-            if problem.value(larger) >= problem.value(w) * (1 - 1e-9):
+            as_good = problem.value(larger) >= problem.value(w) * (1 - 1e-9)
+            if as_good and region.breach(larger) <= 1e-10:
                 answer = Answer(larger, answer.size / (1 + reach), answer.cuts)
     return answer, certify(problem, answer)
 
 
 def _rule_out_runaway(problem: Problem, w: Floats | None) -> None:
-    """Look for weights that never lose, after a failure or when ``w`` hardly ever loses."""
+    """Look for weights with no risk, after a failure or when ``w`` hardly ever loses."""
     measure = problem.objective.measure
-    if not (measure and measure.needs_a_loss) or problem.smoothing.h:
+    if not measure or problem.smoothing.h:
         return
-    if w is not None and -(series := problem.series(w)).min() > problem.scenarios.p @ series / 4:
-        return
+    if w is not None:
+        series = problem.series(w)
+        if not measure.needs_a_loss or -series.min() > problem.scenarios.p @ series / 4:
+            return
     from gensharpe.optimization.solvers import cvxpy
 
     with contextlib.suppress(SolverError):
-        safe = cvxpy.highest_mean(problem, without_loss=True)
+        safe = cvxpy.highest_mean(problem, "loss" if measure.needs_a_loss else "variance")
         if safe is not None and problem.mean(safe) > 1e-6 * np.abs(problem.scenarios.mean).max():
             raise Runaway(problem.region.snapped(safe, 1e-8))
 

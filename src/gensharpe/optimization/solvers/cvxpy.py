@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import cvxpy as cp
 import numpy as np
@@ -78,14 +78,14 @@ class _Model:
         centred = table[:, :-1] @ self.theta + table[:, -1] * tau
         self.series = self.mean + math.sqrt(1 - smoothing.h) * centred
         root = np.linalg.qr(np.sqrt(self.p)[:, None] * table, mode="r")
-        self._spread = root[:, :-1] @ self.theta + root[:, -1] * tau
+        self.spread = root[:, :-1] @ self.theta + root[:, -1] * tau
         self._smoothing = smoothing
 
     def variance(self, of_series: float) -> Any:
         """The variance of the noise, plus so much of the unsmoothed series' own."""
         smoothing = self._smoothing
         share = of_series + smoothing.sample
-        total = share * cp.sum_squares(self._spread) if share else 0.0
+        total = share * cp.sum_squares(self.spread) if share else 0.0
         if smoothing.diagonal is not None:
             active = self.theta - self.tau * (smoothing.centre + np.zeros(self.theta.size))
             total += cp.sum_squares(cp.multiply(np.sqrt(smoothing.diagonal) / self.unit, active))
@@ -127,11 +127,12 @@ def answers(problem: Problem) -> Iterator[Answer]:
             yield Answer(model.theta.value / tau.value, float(tau.value) / model.unit)
 
 
-def highest_mean(problem: Problem, without_loss: bool = False) -> Floats | None:
-    """The allowed weights with the highest mean, perhaps among those that never lose."""
+def highest_mean(problem: Problem, without: Literal["loss", "variance", ""] = "") -> Floats | None:
+    """The allowed weights with the highest mean, perhaps among those without some risk."""
     model = _Model(problem, 1.0)
-    constraints = model.constraints + ([model.series >= 0] if without_loss else [])
-    program = cp.Problem(cp.Maximize(model.mean), constraints)
+    if without:
+        model.constraints.append(model.series >= 0 if without == "loss" else model.spread == 0)
+    program = cp.Problem(cp.Maximize(model.mean), model.constraints)
     return model.theta.value if _settle(program) else None
 
 

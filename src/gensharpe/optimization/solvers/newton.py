@@ -27,14 +27,15 @@ def solve(problem: Problem, start: Start) -> Answer:
     x, size = region.pieces(start.weights), start.size
     free = np.arange(len(x)) if len(x) <= _FEW else _first_set(problem, x)
     cuts: list[Linear] = []
-    best = math.inf
+    # A curved limit's price lags a step behind, so its last steps gain fewer digits.
+    best, fine = math.inf, _FINE * (1e-4 if region.curved else 1)
     for _ in range(_MOST_ROUNDS):
         face = Face(problem, x, free)
         kernel = KERNELS[problem.objective.name](face)
         stepper = Stepper(face, kernel.pinned, cuts)
         point = _first_point(kernel, np.append(x[free], 1.0), size)
         joining = free[:0]
-        for tolerance in (_ROUGH, _FINE) if len(free) < len(x) else (_FINE,):
+        for tolerance in (_ROUGH, fine) if len(free) < len(x) else (fine,):
             point, scale = _descend(kernel, stepper, point, tolerance)
             if len(free) < len(x) and len(joining := _price(kernel, stepper, point, scale)):
                 break
@@ -107,6 +108,8 @@ def _descend(
     for _ in range(_MOST_STEPS):
         gradient, hessian, square_to = kernel.derivatives(point)
         scale = max(point.z @ hessian @ point.z, 1e-14 * hessian.trace() * point.z[-1] ** 2)
+        if kernel.pinned and point.value < 1e-18 * hessian.trace():  # no variance is left to remove
+            return point, 1.0
         step, length = stepper.step(point.z, gradient, hessian, square_to)
         point, full = _search(kernel, stepper, point, step, gradient @ step, length, scale)
         if full and length <= tolerance * scale:

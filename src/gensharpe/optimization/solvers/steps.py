@@ -9,12 +9,10 @@ from gensharpe.optimization.limits import Deviation, Linear, TailLoss
 from gensharpe.optimization.solvers.face import Face
 
 _EQUALITY = 5  # DAQP's flag for a constraint that is always active
-_RIDGES = (
-    1e-9,
-    1e-6,
-    1e-3,
-)  # tried in turn; a ridge shortens steps but leaves the optimum as it is
+_RIDGES = (1e-10, 1e-8, 1e-6, 1e-3)  # tried in turn; a ridge shortens steps but leaves the optimum as it is
 _MOST_CUTS = 2000
+# DAQP's own remedy for a singular Hessian stops too early for our check, so it is turned off.
+_SETTINGS = {"eps_prox": 0.0, "primal_tol": 1e-12, "iter_limit": 50_000}
 
 Rows = tuple[Floats, Floats, Floats]
 
@@ -103,23 +101,30 @@ class Stepper:
         last = len(z) - 1
         lower[last], upper[last] = (0.0, 0.0) if self.pinned else (-0.99, np.inf)
         sense = np.where(lower == upper, _EQUALITY, 0).astype(np.intc)
-        diagonal = np.abs(hessian.diagonal())
-        scale = diagonal.mean() or 1.0
+        # Each unknown is measured in its own deviations; tau, which may have none, in the whole's.
+        variances = np.abs(hessian.diagonal())
+        variances[last] += abs(z @ hessian @ z)
+        scale = variances[last] or variances.max() or 1.0
+        units = np.sqrt(scale / np.maximum(variances, 1e-10 * variances.max() or 1.0))
+        rows, linear = rows * units, gradient * units / scale
+        model = hessian * (units / scale) * units[:, None]
+        lower[: len(z)] /= units
+        upper[: len(z)] /= units
         # The budget's square costs nothing where the budget holds, and gives tau some curvature.
-        budget = rows[0]
-        model = hessian / scale + budget[:, None] * budget / len(z)
-        linear = gradient / scale + budget * (totals[0] / len(z))
-        ridge = diagonal / scale + 1e-3
-        for strength in _RIDGES:
-            model.flat[:: len(z) + 1] += strength * ridge
-            step, _, flag, info = daqp.solve(
-                model, linear, rows, upper, lower, sense, primal_tol=1e-12, iter_limit=50_000
-            )
+        budget = rows[0] / (rows[0] @ rows[0] or 1.0)
+        model += budget[:, None] * rows[0]
+        linear += budget * totals[0]
+        if self.face.problem.neutral is not None:
+            model[last, last] += 1e-7  # moving toward the neutral weights changes nothing else
+        for ridge in _RIDGES:
+            model.flat[:: len(z) + 1] += ridge
+            step, _, flag, info = daqp.solve(model, linear, rows, upper, lower, sense, **_SETTINGS)
             if flag == 1:
                 after = np.concatenate([step, rows @ step])
                 if np.maximum(after - upper, lower - after).max() <= 1e-10 * (1 + abs(step).max()):
-                    length = step @ hessian @ step + scale * strength * (ridge @ step**2)
-                    return step, info["lam"][len(z) :] * scale, length
+                    damping = scale * ridge * (step @ step)
+                    step *= units
+                    return step, info["lam"][len(z) :] * scale, step @ hessian @ step + damping
         raise SolverError(f"DAQP could not solve a Newton step (exit flag {flag})")
 
 
