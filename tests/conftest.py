@@ -4,6 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import gensharpe as gs
+
+# Test processes run side by side, and small matrices gain nothing from threads.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -20,3 +25,16 @@ def shared():
         return SHARED / name
 
     return find
+
+
+@pytest.fixture(scope="session")
+def edhec(shared):
+    """The EDHEC indexes, and the T-bill return of each month."""
+    returns = gs.read_returns(shared("data/edhec-hedgefundindices.csv"))
+    factors = gs.read_returns(shared("data/french_F-F_Research_Data_Factors.CSV"))
+    return returns, factors["RF"][returns.index]
+
+
+@pytest.fixture(scope="session")
+def industries(shared):
+    return gs.read_returns(shared("data/french_30_Industry_Portfolios.CSV"))

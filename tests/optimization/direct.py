@@ -1,4 +1,4 @@
-"""A direct search over long-only weights, sharing no formula or solver code with the package."""
+"""Other ways to an optimum, sharing no formula or solver code with the package."""
 
 import warnings
 
@@ -68,3 +68,13 @@ def best_of_random_starts(name, excess, cap=1.0, starts=100, seed=0):
         if abs(w.sum() - 1) < 1e-8 and values(w)[1:].min() > 0:
             best = max(best, values(w)[0])
     return np.sqrt(best) if name in ("assr", "gsr_pezier", "asksr") and best > 0 else best
+
+
+def skfolio_sharpe(**limits):
+    """skfolio's maximum Sharpe ratio. At its default tolerances, weights are off by 2e-4."""
+    from skfolio.optimization import MeanRisk, ObjectiveFunction
+
+    tight = {"tol_gap_abs": 1e-13, "tol_gap_rel": 1e-13, "tol_feas": 1e-13}
+    return MeanRisk(
+        objective_function=ObjectiveFunction.MAXIMIZE_RATIO, solver_params=tight, **limits
+    )

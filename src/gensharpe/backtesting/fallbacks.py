@@ -39,7 +39,7 @@ class Decider:
         try:
             self.allocator = Allocator(strategy, panel, cost)
         except SettingError as error:
-            raise (error if error.keys[0] == "cost" else error.under("strategies", name)) from None
+            raise error.of_strategy(name) from None
         self._substitute = None
         if strategy.fallback in ("equal_weight", "min_variance"):
             plain = {"objective": parse_objective(strategy.fallback), "estimation": Estimation()}

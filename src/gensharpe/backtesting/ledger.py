@@ -41,10 +41,10 @@ class Ledger:
             return
         panel, rows = self.schedule.panel, slice(self.row + 1, row + 1)
         known, listed = self.schedule.known[rows], self.schedule.listed[self.row : row + 1]
-        returns = np.where(known, panel.values[rows], 0.0)
-        values = np.cumprod(np.concatenate([self._positions[None], 1 + returns]), axis=0)
-        opening, closing = values[:-1] * listed[1:], values * listed
-        invested = closing.sum(axis=1)
+        returns = panel.values[rows] if panel.complete else np.where(known, panel.values[rows], 0.0)
+        values = np.concatenate([self._positions[None], 1 + returns]).cumprod(axis=0)
+        opening = values[:-1] * listed[1:]
+        invested = (values * listed).sum(axis=1)
         released = invested[:-1] - opening.sum(axis=1)
         settled = np.zeros(len(returns))
         if self._unsettled.any():

@@ -1,8 +1,7 @@
 """``backtest`` and its result."""
 
-import warnings
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 from typing import Any
 
@@ -11,10 +10,12 @@ import pandas as pd
 from gensharpe.backtesting.fallbacks import FALLBACKS, Decider
 from gensharpe.backtesting.schedule import Schedule, Settings
 from gensharpe.backtesting.walk import Event, Walk, listing_events
-from gensharpe.common.errors import DataWarning
+from gensharpe.common.display import issue_warnings, notebook_html
+from gensharpe.common.errors import by_subject
 from gensharpe.common.models import validate
-from gensharpe.common.panel import Panel, as_panel
+from gensharpe.common.panel import Panel, as_panel, label
 from gensharpe.common.units import per_period
+from gensharpe.measures.performance import scorecard
 from gensharpe.optimization.strategy import Strategy, parse_strategies
 
 Progress = Callable[[int, int], None]
@@ -31,6 +32,7 @@ class Backtest:
         def table(of: Callable[[Walk], Any]) -> pd.DataFrame:
             return pd.DataFrame({name: of(walk) for name, walk in walks.items()}, dates)
 
+        self._panel = panel
         self.returns: pd.DataFrame = table(lambda walk: walk.ledger.returns[first + 1 :])
         """Net returns out of sample, a column per strategy."""
         self.turnover: pd.DataFrame = table(lambda walk: walk.turnover[first:-1])
@@ -49,18 +51,45 @@ class Backtest:
         log.insert(0, "date", panel.index[log.pop("row").to_numpy(dtype=int)])
         self.events: pd.DataFrame = log
         """Every fallback, listing and delisting: date, strategy, event, asset and reason."""
-        notes = [note for walk in walks.values() for note in walk.notes.values()]
+        notes = by_subject({name: walk.notes.values() for name, walk in walks.items()})
+        if panel.periods_per_year is None:
+            notes.append("The length of a year is unknown, so the summary is per row.")
         self.notes: tuple[str, ...] = (*panel.notes, schedule.describe(), *notes)
         """What was inferred or assumed."""
         self.warnings: tuple[str, ...] = tuple(_warnings(schedule, walks))
         """What makes the returns doubtful."""
 
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """The figures of ``score`` for each strategy, with its yearly ``turnover`` and ``costs``
+        and its number of ``fallbacks``. They are per row if the length of a year is unknown."""
+        periods, names = self.periods_per_year or 1, self.returns.columns.rename("strategy")
+        card = scorecard(self.returns.to_numpy(), self.risk_free.to_numpy(), periods)
+        years, remarks = self.returns.count() / periods, card.pop("remarks")
+        fallbacks = self.events["strategy"][self.events["event"].isin(list(FALLBACKS))]
+        return pd.DataFrame(card, names).assign(
+            turnover=self.turnover.sum() / years,
+            costs=self.costs.sum() / years,
+            fallbacks=fallbacks.value_counts().reindex(names, fill_value=0),
+            remarks=remarks,
+        )
+
+    def _outline(self) -> tuple[str, pd.DataFrame]:
+        columns = ["sharpe", "gsr", "epm", "cagr", "max_drawdown", "turnover", "fallbacks"]
+        first, last = (label(row) for row in self.returns.index[[0, -1]])
+        return f"Out of sample, {first} to {last}", self.summary[columns]
+
     def __repr__(self) -> str:
-        return "\n".join([f"Backtest of {', '.join(self.weights)}", *self.warnings, *self.notes])
+        title, table = self._outline()
+        return "\n".join([title, table.round(4).to_string(), *self.warnings, *self.notes])
+
+    def _repr_html_(self) -> str:
+        title, table = self._outline()
+        return notebook_html(title, [table], [*self.warnings, *self.notes])
 
 
 def _warnings(schedule: Schedule, walks: Mapping[str, Walk]) -> list[str]:
-    found = []
+    found, each = [], {}
     if gaps := int((schedule.listed & ~schedule.known).sum()):
         found.append(f"{gaps:,} missing returns inside histories count as an unchanged price.")
     for name, walk in walks.items():
@@ -74,8 +103,8 @@ def _warnings(schedule: Schedule, walks: Mapping[str, Walk]) -> list[str]:
                 f"It fell back on {len(fallbacks):,} of {len(schedule.rows):,} dates, so its "
                 f"returns say little about its objective. The first time: {fallbacks[0].reason}"
             )
-        found += [f"{name}: {warning}" for warning in own]
-    return found
+        each[name] = own
+    return found + by_subject(each)
 
 
 def walk_forward(
@@ -118,15 +147,9 @@ def backtest(
     ``t`` sees the last ``window`` rows up to ``t``, trades ``lag`` rows later, and earns from the
     row after that. A date with no solution takes the strategy's fallback, and is in ``events``.
     """
-    given = {
-        "window": window,
-        "rebalance": rebalance,
-        "expanding": expanding,
-        "lag": lag,
-        "borrow_rate": borrow_rate,
-    }
+    given = locals()
+    settings = validate(Settings, {key: given[key] for key in Settings.model_fields})
     panel = as_panel(returns, risk_free, periods_per_year)
-    run = walk_forward(parse_strategies(strategies), panel, validate(Settings, given), cost)
-    for warning in run.warnings:
-        warnings.warn(warning, DataWarning, stacklevel=2)
+    run = walk_forward(parse_strategies(strategies), panel, settings, cost)
+    issue_warnings(run.warnings)
     return run

@@ -102,7 +102,7 @@ class Walk:
             for note in decision.notes:
                 if note[:16] not in self.notes:
                     date = label(self.schedule.panel.index[row])
-                    self.notes[note[:16]] = f"{self.decider.name}, first on {date}: {note}"
+                    self.notes[note[:16]] = f"{note} (First on {date}.)"
 
     def _event(self, row: int, kind: str, reason: str) -> None:
         self.events.append(Event(row, self.decider.name, kind, "", reason))

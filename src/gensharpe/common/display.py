@@ -1,9 +1,18 @@
-"""How results show themselves in a notebook."""
+"""How results show themselves in Python and in a notebook."""
 
+import warnings
 from collections.abc import Iterable
 from html import escape
 
 import pandas as pd
+
+from gensharpe.common.errors import DataWarning
+
+
+def issue_warnings(texts: Iterable[str]) -> None:
+    """Warn at the line that called the public function which calls this."""
+    for text in texts:
+        warnings.warn(text, DataWarning, stacklevel=3)
 
 
 def notebook_html(title: str, tables: Iterable[pd.DataFrame], remarks: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """The errors and the warning that users meet, and the helpers that word them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 
 
@@ -50,6 +50,11 @@ class SettingError(InputError):
         """The same fault, seen from further out."""
         return SettingError((*keys, *self.keys), self.cause)
 
+    def of_strategy(self, name: str) -> "SettingError":
+        """The same fault in one of several strategies, unless it lies in what they share."""
+        shared = self.keys[:1] in (("cost",), ("holdings",), ("probabilities",))
+        return self if shared else self.under("strategies", name)
+
     def __str__(self) -> str:
         place = ".".join(str(key) for key in self.keys)
         return f"{place}: {self.cause}" if place else self.cause
@@ -61,6 +66,18 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     if len(texts) > most:
         return f"{', '.join(texts[:most])} and {len(texts) - most} more"
     return ", ".join(texts)
+
+
+def by_subject(remarks: Mapping[str, Collection[str]]) -> list[str]:
+    """Each remark once, after the names of those that it concerns unless it concerns all."""
+    subjects: dict[str, list[str]] = {}
+    for name, texts in remarks.items():
+        for text in dict.fromkeys(texts):
+            subjects.setdefault(text, []).append(name)
+    return [
+        text if len(names) == len(remarks) else f"{listing(names)}: {text}"
+        for text, names in subjects.items()
+    ]
 
 
 def suggest(name: object, choices: Iterable[object]) -> str:

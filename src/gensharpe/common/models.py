@@ -71,6 +71,14 @@ class Model(BaseModel):
         return data
 
 
+def short_for(key: str, model: type[Model], bare: Any = Rate) -> BeforeValidator:
+    """Let a value of the type ``bare`` stand for ``{key: value}``."""
+    return BeforeValidator(
+        lambda value: value if isinstance(value, Mapping | model) else {key: value},
+        json_schema_input_type=model | bare,
+    )
+
+
 M = TypeVar("M", bound=Model)
 
 

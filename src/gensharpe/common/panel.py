@@ -31,6 +31,9 @@ class Panel:
     notes: tuple[str, ...]
     """What was inferred or assumed, a sentence each."""
 
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, self.index, self.columns, copy=False)
+
     def periods(self, purpose: str) -> float:
         """The rows in a year, for a ``purpose`` that cannot do without."""
         return needed_periods(self.periods_per_year, purpose)

@@ -138,7 +138,7 @@ def _near(
         bottom = slope - value / a if to_root else tilted @ x - mean * mean + noise
         if not bottom > 0:
             break
-        if abs(top) <= 1e-12 * a * bottom:
+        if abs(top) <= (1e-12 if to_root else 1e-8) * a * bottom:  # a minimum is flat
             return a, value, q
         a -= top / bottom
     sample = Sample(x, p, noise)

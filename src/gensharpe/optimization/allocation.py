@@ -1,7 +1,6 @@
 """``optimize`` and its result."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -9,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gensharpe.common.display import notebook_html
-from gensharpe.common.errors import DataWarning, SettingError
+from gensharpe.common.display import issue_warnings, notebook_html
+from gensharpe.common.errors import SettingError
 from gensharpe.common.models import validate
 from gensharpe.common.panel import Panel, as_panel, checked_probabilities
 from gensharpe.common.units import percent
@@ -202,6 +201,5 @@ def optimize(
     strategy = validate(Strategy, settings)
     panel = as_panel(returns, risk_free, periods_per_year)
     allocation = allocate(strategy, panel, probabilities, holdings, cost)
-    for warning in allocation.warnings:
-        warnings.warn(warning, DataWarning, stacklevel=2)
+    issue_warnings(allocation.warnings)
     return allocation

@@ -22,6 +22,8 @@ class Certificate(NamedTuple):
     """The most by which any limit is broken."""
     residual: float
     """The most that any allowed move adds to the objective to first order, as a share of it."""
+    series: Floats
+    """The smoothed series of the weights."""
 
     @property
     def allowed(self) -> bool:
@@ -49,9 +51,9 @@ def certify(problem: Problem, answer: Answer) -> Certificate:
         value, by_row, by_noise = problem.of_series(x, noise, answer.size)
         gains = problem.by_piece(w, by_row, by_noise) * objective.sense
     if not np.isfinite(gains).all() or not math.isfinite(value):
-        return Certificate(value, region.breach(w), math.inf)
+        return Certificate(value, region.breach(w), math.inf, x)
     if objective.measure is None and value < 1e-20:  # no variance is below 0
-        return Certificate(float(value), region.breach(w), 0.0)
+        return Certificate(float(value), region.breach(w), 0.0, x)
     rows, floor, ceiling = region.rows_with(cuts)
     pieces = region.pieces(w)
     totals = rows @ pieces
@@ -60,7 +62,7 @@ def certify(problem: Problem, answer: Answer) -> Certificate:
     )
     scale = max(abs(value), 1e-6 * np.abs(gains).max(initial=0.0), 1e-300)
     gap = _gap(region, pieces, gains / scale, rows, np.maximum(below, 0), np.maximum(above, 0))
-    return Certificate(float(value), region.breach(w), gap)
+    return Certificate(float(value), region.breach(w), gap, x)
 
 
 def _with_conditions(

@@ -96,8 +96,7 @@ def cash_like(returns: Floats, risk_free: Floats, periods_per_year: float | None
     if returns.shape[1] < 2 or len(returns) < 12:
         return np.zeros(returns.shape[1], dtype=bool)
     ceiling = 0.005 / np.sqrt(periods_per_year or 12)
-    found = np.abs(returns[-1] - returns[-2]) < 20 * ceiling
-    found[found] = _jitter(returns[-12:, found]) < 4 * ceiling
+    found = _jitter(returns[-12:]) < 4 * ceiling
     if found.any():
         jitter = _jitter(returns[-2000:])
         typical = np.sort(jitter)[len(jitter) // 2]

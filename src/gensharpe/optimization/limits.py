@@ -38,7 +38,8 @@ class Limit(ABC):
 
     def breach(self, w: Floats) -> float:
         over = self.quantity(w) - self.bound
-        return float(np.max(over * self.side if self.side else abs(over)))
+        over = over * self.side if self.side else abs(over)
+        return float(over.max() if isinstance(over, np.ndarray) else over)
 
     def conic(self, theta: Any, tau: Any, slack: Any = None) -> list[Any]:
         """The limit as cvxpy constraints, loosened by ``slack``."""

@@ -29,6 +29,10 @@ class Scenarios:
         """The mean excess return of each asset."""
         return self.by_asset(self.p)
 
+    @cached_property
+    def _earns_interest(self) -> bool:
+        return bool(self.risk_free.any())
+
     def columns(self, places: Places, spare: int = 0) -> Floats:
         """A new table of some assets' excess returns, with ``spare`` unfilled columns after it."""
         table = np.empty((len(self.p), len(places) + spare), order="F")
@@ -39,7 +43,7 @@ class Scenarios:
             step = max(1, 200_000 // max(len(places), 1))
             for start in range(0, len(table), step):
                 filled[start : start + step] = self.returns[start : start + step, places]
-        if self.risk_free.any():
+        if self._earns_interest:
             filled -= self.risk_free[:, None]
         if self.shift is not None:
             filled += self.shift[places]
@@ -53,9 +57,12 @@ class Scenarios:
         held = w.nonzero()[0]
         if not len(held):
             return np.zeros(len(self.p)) - self.hurdle
-        sparse = len(w) > 50 and len(held) * 8 < len(w)
+        sparse = self.returns.size > 50_000 and len(held) * 8 < len(w)
         total = self.returns[:, held] @ w[held] if sparse else self.returns @ w
-        total -= self.risk_free * w.sum() + self.hurdle
+        if self._earns_interest:
+            total -= self.risk_free * w.sum()
+        if isinstance(self.hurdle, np.ndarray) or self.hurdle:
+            total -= self.hurdle
         return total if self.shift is None else total + self.shift @ w
 
     def by_asset(self, by_row: Floats) -> Floats:

@@ -66,11 +66,13 @@ def _convex(problem: Problem, solver: str, start: Start) -> Solution:
         failure = "it found no solution"
         try:
             for answer in _answers(problem, name, start):
-                answer, check = _checked(problem, answer if name == "newton" else _tidied(problem, answer))
+                answer, check = _checked(
+                    problem, answer if name == "newton" else _tidied(problem, answer)
+                )
                 if not check.optimal:
                     answer, check = _checked(problem, _tidied(problem, answer))
                 if check.optimal:
-                    _rule_out_runaway(problem, answer.weights)
+                    _rule_out_runaway(problem, check.series)
                     w, size = answer.weights, answer.size
                     return Solution(w, check.value, check.residual, name, True, size)
                 failure = (
@@ -127,6 +129,9 @@ def _tidied(problem: Problem, answer: Answer) -> Answer:
 def _checked(problem: Problem, answer: Answer) -> tuple[Answer, Certificate]:
     """Scale an answer up until a limit binds, where scale makes no difference, and check it."""
     measure, region, w = problem.objective.measure, problem.region, answer.weights
+    # A steep kink magnifies rounding, and a position that is not to be traded has to be exact.
+    if region.cost and region.breach(still := region.snapped(w, 1e-8)) <= 1e-10:
+        answer = answer._replace(weights=(w := still))
     if measure and measure.scale_free and problem.neutral is not None:
         outward = w - problem.neutral
         if outward.any() and (reach := region.reach(w, outward)) > 1e-9:
@@ -137,15 +142,15 @@ def _checked(problem: Problem, answer: Answer) -> tuple[Answer, Certificate]:
     return answer, certify(problem, answer)
 
 
-def _rule_out_runaway(problem: Problem, w: Floats | None) -> None:
-    """Look for weights with no risk, after a failure or when ``w`` hardly ever loses."""
+def _rule_out_runaway(problem: Problem, series: Floats | None) -> None:
+    """Look for weights with no risk, after a failure or when the best ``series`` hardly ever loses."""
     measure = problem.objective.measure
     if not measure or problem.smoothing.h:
         return
-    if w is not None:
-        series = problem.series(w)
-        if not measure.needs_a_loss or -series.min() > problem.scenarios.p @ series / 4:
-            return
+    if series is not None and (
+        not measure.needs_a_loss or -series.min() > problem.scenarios.p @ series / 4
+    ):
+        return
     from gensharpe.optimization.solvers import cvxpy
 
     with contextlib.suppress(SolverError):

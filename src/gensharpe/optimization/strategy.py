@@ -26,6 +26,7 @@ from gensharpe.common.models import (
     Number,
     Rate,
     rate_below,
+    short_for,
     validate,
 )
 from gensharpe.common.units import parse_rate, parse_small_rate
@@ -75,14 +76,6 @@ def _shrinkage(value: object) -> float | str:
 
 def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
-
-
-def _short_for(key: str, model: type[Model]) -> BeforeValidator:
-    """Let a bare value stand for ``{key: value}``."""
-    return BeforeValidator(
-        lambda value: value if isinstance(value, Mapping | model) else {key: value},
-        json_schema_input_type=model | Rate,
-    )
 
 
 BenchmarkSetting = Annotated[
@@ -145,9 +138,9 @@ class Constraints(Model):
     """The highest sum of absolute changes from the holdings."""
     max_volatility: Risk | None = None
     """The highest yearly volatility."""
-    max_tracking_error: Annotated[TrackingLimit, _short_for("max", TrackingLimit)] | None = None
+    max_tracking_error: Annotated[TrackingLimit, short_for("max", TrackingLimit)] | None = None
     """The highest yearly tracking error."""
-    max_cvar: Annotated[TailLimit, _short_for("max", TailLimit)] | None = None
+    max_cvar: Annotated[TailLimit, short_for("max", TailLimit)] | None = None
     """The highest mean loss per period in the worst 5% of periods."""
     max_assets: Annotated[Count, Field(ge=1)] | None = None
     """The most assets held."""
@@ -181,7 +174,7 @@ class Estimation(Model):
     """Judge overlapping returns compounded over so many rows."""
     expected_returns: Annotated[Any, *per_asset(partial(parse_small_rate, ceiling=1))] | None = None
     """Your own yearly expected returns, by asset. Assets not named keep their estimate."""
-    resample: Annotated[Resampling, _short_for("samples", Resampling)] | None = None
+    resample: Annotated[Resampling, short_for("samples", Resampling)] | None = None
     """Average the weights over so many block-bootstrap samples."""
 
 

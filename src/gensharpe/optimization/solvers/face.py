@@ -10,17 +10,27 @@ from gensharpe.optimization.limits import Deviation, Linear, Places
 from gensharpe.optimization.problem import Problem
 from gensharpe.optimization.region import Region
 
-_BLOCK = 200_000  # cells of a table that are weighted at a time, so that no copy of it is made
+_BLOCK = 100_000  # cells of a table that are weighted at a time, so that no copy of it is made
+_ENOUGH = 2000  # rows per column that give a covariance good enough for a first step
 
 
-def covariance(table: Floats, q: Floats, mean: Floats) -> Floats:
-    """The covariance of the columns under probabilities ``q``, given their ``mean``."""
-    root, step = np.sqrt(q)[:, None], max(1, _BLOCK // table.shape[1])
-    total = -mean[:, None] * mean
-    for start in range(0, len(q), step):
-        block = table[start : start + step] * root[start : start + step]
-        total += block.T @ block
-    return total
+def moments(table: Floats, q: Floats, rough: bool = False) -> tuple[Floats, Floats]:
+    """The mean and the covariance of the columns under probabilities ``q``.
+
+    A ``rough`` covariance is that of an even share of the rows, where they are very many.
+    """
+    rows, width = table.shape
+    if rough and (stride := rows // (_ENOUGH * width)) > 2 and (share := q[::stride].sum()) > 0:
+        return q @ table, moments(table[::stride], q[::stride] / share)[1]
+    root, step = np.sqrt(q), max(_BLOCK // width, 1000)
+    mean, second = np.zeros(width), np.zeros((width, width))
+    for start in range(0, rows, step):
+        part = root[start : start + step]
+        block = table[start : start + step] * part[:, None]
+        mean += part @ block
+        second += block.T @ block
+    second -= mean[:, None] * mean
+    return mean, second
 
 
 class Face:
@@ -50,7 +60,7 @@ class Face:
     def _smooth(self) -> Floats:
         smoothing, mean = self.problem.smoothing, self.p @ self.table
         self.table -= mean
-        noise = smoothing.sample * covariance(self.table, self.p, np.zeros_like(mean))
+        noise = smoothing.sample * moments(self.table, self.p)[1]
         self.table *= math.sqrt(1 - smoothing.h)
         self.table += mean
         if smoothing.diagonal is not None:

@@ -9,7 +9,7 @@ import numpy as np
 from gensharpe.measures.exponential import cumulant, tilt_at_root
 from gensharpe.measures.power import log_certainty_equivalent
 from gensharpe.measures.sample import Floats
-from gensharpe.optimization.solvers.face import Face, covariance
+from gensharpe.optimization.solvers.face import Face, moments
 
 
 class Point(NamedTuple):
@@ -34,17 +34,23 @@ class Kernel(ABC):
     def __init__(self, face: Face) -> None:
         self.face, self.table, self.p = face, face.table, face.p
 
-    @abstractmethod
     def at(self, z: Floats) -> Point:
-        """The function at ``z``; infinite outside its domain."""
+        return self.of(z, self.table @ z)
+
+    @abstractmethod
+    def of(self, z: Floats, series: Floats) -> Point:
+        """The function at ``z``, which has this series; infinite outside its domain."""
 
     @abstractmethod
     def by_series(self, point: Point) -> tuple[Floats, float]:
         """Its derivatives by the rows of the series and by the noise."""
 
     @abstractmethod
-    def derivatives(self, point: Point) -> tuple[Floats, Floats, Floats | None]:
-        """Its gradient and Hessian, and a direction that a step has to be square to, if any."""
+    def derivatives(self, point: Point, rough: bool) -> tuple[Floats, Floats, Floats | None]:
+        """Its gradient and Hessian, and a direction that a step has to be square to, if any.
+
+        The gradient is always exact. A ``rough`` Hessian may come from some of the rows.
+        """
 
 
 class Sharpe(Kernel):
@@ -54,19 +60,18 @@ class Sharpe(Kernel):
 
     def __init__(self, face: Face) -> None:
         super().__init__(face)
-        mean = self.p @ self.table
+        mean, self.hessian = moments(self.table, self.p)
         self.gain = self.reward * mean
-        self.hessian = covariance(self.table, self.p, mean)
         if face.noise is not None:
             self.hessian += face.noise
 
-    def at(self, z: Floats) -> Point:
-        return Point(z, z @ self.hessian @ z / 2 - self.gain @ z, self.table @ z, self.p)
+    def of(self, z: Floats, series: Floats) -> Point:
+        return Point(z, z @ self.hessian @ z / 2 - self.gain @ z, series, self.p)
 
     def by_series(self, point: Point) -> tuple[Floats, float]:
         return self.p * (point.series - self.p @ point.series - self.reward), 0.5
 
-    def derivatives(self, point: Point) -> tuple[Floats, Floats, None]:
+    def derivatives(self, point: Point, rough: bool) -> tuple[Floats, Floats, None]:
         return self.hessian @ point.z - self.gain, self.hessian, None
 
 
@@ -80,17 +85,15 @@ class Variance(Sharpe):
 class Exponential(Kernel):
     """``C = log E[exp(-series)]``, for the GSR."""
 
-    def at(self, z: Floats) -> Point:
-        series = self.table @ z
+    def of(self, z: Floats, series: Floats) -> Point:
         value, q = cumulant(series, self.p)
         return Point(z, value + self.face.noise_at(z) / 2, series, q)
 
     def by_series(self, point: Point) -> tuple[Floats, float]:
         return -point.q, 0.5
 
-    def derivatives(self, point: Point) -> tuple[Floats, Floats, Floats | None]:
-        mean, noise = point.q @ self.table, self.face.noise
-        hessian = covariance(self.table, point.q, mean)
+    def derivatives(self, point: Point, rough: bool) -> tuple[Floats, Floats, Floats | None]:
+        (mean, hessian), noise = moments(self.table, point.q, rough), self.face.noise
         if noise is None:
             return -mean, hessian, None
         return noise @ point.z - mean, hessian + noise, None
@@ -111,8 +114,7 @@ class Level(Exponential):
         self.of_mean = face.problem.objective.name == "epm"
         self.gain = self.p @ self.table if self.of_mean else np.eye(self.table.shape[1])[-1]
 
-    def at(self, z: Floats) -> Point:
-        series = self.table @ z
+    def of(self, z: Floats, series: Floats) -> Point:
         a, q = tilt_at_root(series, self.p, self.face.noise_at(z), guess=1.0)
         if not 0 < a < math.inf:
             return Point(z, -math.inf if a > 0 else math.inf, series, q)
@@ -123,8 +125,8 @@ class Level(Exponential):
         reward = self.p / (self.gain @ point.z) if self.of_mean else 0.0
         return -point.q / rise - reward, 0.5 / rise
 
-    def derivatives(self, point: Point) -> tuple[Floats, Floats, Floats]:
-        normal, hessian, _ = super().derivatives(point)
+    def derivatives(self, point: Point, rough: bool) -> tuple[Floats, Floats, Floats]:
+        normal, hessian, _ = super().derivatives(point, rough)
         rise = normal @ point.z
         return normal / rise - self.gain / (self.gain @ point.z), hessian / rise, normal
 
@@ -137,8 +139,7 @@ class Power(Kernel):
         self.rho = face.problem.objective.parameters["rho"] or 1.0
         self.first_size = 1 / self.rho
 
-    def at(self, z: Floats) -> Point:
-        series = self.table @ z
+    def of(self, z: Floats, series: Floats) -> Point:
         if series.min() <= -1:
             return Point(z, math.inf, series, self.p)
         logs = np.log1p(series)
@@ -148,10 +149,10 @@ class Power(Kernel):
     def by_series(self, point: Point) -> tuple[Floats, float]:
         return -point.q / (1 + point.series), 0.0
 
-    def derivatives(self, point: Point) -> tuple[Floats, Floats, None]:
+    def derivatives(self, point: Point, rough: bool) -> tuple[Floats, Floats, None]:
         relative = self.table / (1 + point.series)[:, None]
-        mean = point.q @ relative
-        return -mean, self.rho * covariance(relative, point.q, mean) + np.outer(mean, mean), None
+        mean, covariance = moments(relative, point.q, rough)
+        return -mean, self.rho * covariance + np.outer(mean, mean), None
 
 
 KERNELS: dict[str, type[Kernel]] = {

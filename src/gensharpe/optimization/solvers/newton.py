@@ -18,6 +18,7 @@ from gensharpe.optimization.solvers.steps import Stepper
 
 _FEW = 24  # so few pieces all join at once, and at least so many may join in a round
 _ROUGH, _FINE = 1e-2, 1e-11  # squared relative length of the last step, before and after pricing
+_ROUNDING = 1e-16
 _MOST_ROUNDS, _MOST_STEPS = 300, 100
 
 
@@ -83,12 +84,11 @@ def _first_point(kernel: Kernel, unit: Floats, size: float) -> Point:
     if not mean > 0:
         raise SolverError("the start has no edge")
     size = kernel.first_size * mean / (face.p @ (series - mean) ** 2 + noise)
-    point = kernel.at(size * unit)
     for _ in range(60):
+        point = kernel.of(size * unit, size * series)
         if point.value < 0 or (kernel.on_surface and point.value < math.inf):
             break
         size /= 2
-        point = kernel.at(size * unit)
     return _finite(kernel, point)
 
 
@@ -104,16 +104,22 @@ def _finite(kernel: Kernel, point: Point) -> Point:
 def _descend(
     kernel: Kernel, stepper: Stepper, point: Point, tolerance: float
 ) -> tuple[Point, float]:
-    """Step until a step is shorter than ``tolerance``. Also gives the scale of the function."""
-    for _ in range(_MOST_STEPS):
-        gradient, hessian, square_to = kernel.derivatives(point)
+    """Step until a step is shorter than ``tolerance``, or leaves nothing that a float could gain.
+    Also gives the scale of the function."""
+    before = 0.0
+    for count in range(_MOST_STEPS):
+        gradient, hessian, square_to = kernel.derivatives(point, rough=not count)
         scale = max(point.z @ hessian @ point.z, 1e-14 * hessian.trace() * point.z[-1] ** 2)
         if kernel.pinned and point.value < 1e-18 * hessian.trace():  # no variance is left to remove
             return point, 1.0
         step, length = stepper.step(point.z, gradient, hessian, square_to)
         point, full = _search(kernel, stepper, point, step, gradient @ step, length, scale)
-        if full and length <= tolerance * scale:
+        length /= scale
+        # Each full step squares the error, so the last two tell the length of the next.
+        spent = length <= 1e-6 and length**3 <= _ROUNDING * before**2 and not stepper.tangents
+        if full and (length <= tolerance or spent):
             return point, scale
+        before = min(length, 1.0) if full else 0.0
     raise SolverError("Newton's method did not converge")
 
 

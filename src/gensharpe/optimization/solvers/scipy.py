@@ -155,7 +155,8 @@ def solve(problem: Problem, start: Start, allowed: Floats) -> Answer:
     cuts: list[Linear] = []
     best = -math.inf
     for _ in range(_MOST_ROUNDS):
-        free = chosen.nonzero()[0]
+        if not len(free := chosen.nonzero()[0]):
+            break
         local = _Local(Face(problem, x, free), least_mean)
         found, gains, scale = _run(local, x[free], cuts)
         if not np.isfinite(found).all():

@@ -9,7 +9,12 @@ from gensharpe.optimization.limits import Deviation, Linear, TailLoss
 from gensharpe.optimization.solvers.face import Face
 
 _EQUALITY = 5  # DAQP's flag for a constraint that is always active
-_RIDGES = (1e-10, 1e-8, 1e-6, 1e-3)  # tried in turn; a ridge shortens steps but leaves the optimum as it is
+_RIDGES = (
+    1e-10,
+    1e-8,
+    1e-6,
+    1e-3,
+)  # tried in turn; a ridge shortens steps but leaves the optimum as it is
 _MOST_CUTS = 2000
 # DAQP's own remedy for a singular Hessian stops too early for our check, so it is turned off.
 _SETTINGS = {"eps_prox": 0.0, "primal_tol": 1e-12, "iter_limit": 50_000}
