@@ -47,7 +47,7 @@ def test_other_conflicts(limits, words):
     assert words in str(caught.value)
 
 
-@pytest.mark.parametrize("objective", [name for name in gs.measures.__all__])
+@pytest.mark.parametrize("objective", gs.measures.__all__)
 def test_no_edge(objective):
     with pytest.raises(gs.NoEdgeError, match="beats the risk-free rate"):
         gs.optimize(RETURNS - 0.05, objective)

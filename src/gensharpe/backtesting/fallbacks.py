@@ -7,7 +7,8 @@ import numpy as np
 from gensharpe.common.errors import GensharpeError, InputError, NoEdgeError, SettingError
 from gensharpe.common.panel import Panel
 from gensharpe.measures.sample import Floats
-from gensharpe.optimization.allocator import Allocator, Decision, Holdings
+from gensharpe.optimization.allocator import Allocator
+from gensharpe.optimization.decision import Decision, Holdings
 from gensharpe.optimization.diagnosis import RETRY_SMOOTHING
 from gensharpe.optimization.history import History
 from gensharpe.optimization.objectives import parse_objective

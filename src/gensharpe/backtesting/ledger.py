@@ -27,7 +27,7 @@ class Ledger:
         return np.where(self.schedule.listed[self.row], self._positions, 0.0)
 
     def trade(self, target: Floats) -> tuple[float, float]:
-        """Move to ``target`` at the close. Gives the turnover, and the cost as a share of wealth."""
+        """Move to ``target`` at the close. Gives turnover and cost, as shares of wealth."""
         weights = self.weights
         traded = np.abs(target - weights)
         paid = min(float(self.cost @ traded), 1.0)

@@ -24,7 +24,7 @@ def write_atomically(files: Mapping[Path, str], inputs: Iterable[Path] = ()) -> 
             os.replace(draft, path)
     except OSError as error:
         raise InputError(
-            f"{path} cannot be written: {error.strerror}. Close it if it is open, or write elsewhere."
+            f"{path} cannot be written: {error.strerror}. Close it, or write elsewhere."
         ) from None
     finally:
         for draft in drafts.values():

@@ -12,7 +12,8 @@ from gensharpe.common.errors import InputError, SettingError, listing
 from gensharpe.common.frequency import PERIODS_PER_YEAR, infer_frequency
 from gensharpe.common.units import parse_small_rate, per_period, percent
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]
+"""An array of float64. Declared so, NumPy's types would take ``vector @ vector`` for an array."""
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ def parse_rate(value: object) -> float:
     if isinstance(value, str) and (match := re.match(RATE_PATTERN, value)):
         places = 0 if not match[2] else 2 if match[2] == "%" else 4
         number = float(Decimal(match[1].replace("−", "-")).scaleb(-places))
-    elif isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300:
+    elif isinstance(value, Real) and not isinstance(value, bool) and -1e300 < value < 1e300:  # type: ignore[operator]
         number = float(value)
     if not math.isfinite(number):
         raise ValueError(f"{value!r:.60} is not a number. Write it like 0.02, 2% or 200bp.")

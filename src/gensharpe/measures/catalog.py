@@ -86,7 +86,11 @@ class Measure:
                 raise SettingError([key], f"{self.name} has no parameter '{key}'. {hint}")
             if number is None:
                 continue
-            if isinstance(number, bool) or not isinstance(number, Real) or not abs(number) < 1e100:
+            if (
+                isinstance(number, bool)
+                or not isinstance(number, Real)
+                or not math.isfinite(number)
+            ):
                 raise SettingError([key], f"should be a number, not {number!r}.")
             chosen[key] = float(number)
             if key == "rho" and chosen[key] <= 0:

@@ -46,27 +46,30 @@ class _Cumulant:
 
 
 @np.errstate(all="ignore")
-def best_size(sample: Sample) -> Floats:
-    """The ``a`` that minimizes ``C(a)``: the position of an investor with risk aversion 1."""
+def gsr_with_size(sample: Sample) -> tuple[Floats, Floats]:
+    """``sqrt(-2 min C)`` with the sign of the mean, and the minimizer for the scaled columns."""
     curve = _Cumulant(sample)
     edge = np.where(curve.mean > 0, np.inf, 0.0)
     size = np.where(curve.finite, curve.minimizer(sample.variance), edge)
-    return curve.sign * size / sample.scale
-
-
-@np.errstate(all="ignore")
-def gsr(sample: Sample) -> Floats:
-    """``sqrt(-2 min C)``, with the sign of the mean."""
-    curve = _Cumulant(sample)
     lowest = np.zeros(len(curve.mean))
-    lowest[curve.finite] = curve.at(curve.minimizer(sample.variance)[curve.finite], curve.finite)[0]
+    lowest[curve.finite] = curve.at(size[curve.finite], curve.finite)[0]
     if (one_sided := ~curve.finite & (curve.mean > 0)).any():
         lowest[one_sided] = np.log(sample.chance_of(0.0)[one_sided])
-    return curve.sign * np.sqrt(np.maximum(-2 * lowest, 0.0)) + 0.0
+    return curve.sign * np.sqrt(np.maximum(-2 * lowest, 0.0)) + 0.0, curve.sign * size
+
+
+def gsr(sample: Sample) -> Floats:
+    return gsr_with_size(sample)[0]
 
 
 @np.errstate(all="ignore")
-def _inverse_riskiness(sample: Sample) -> Floats:
+def best_size(sample: Sample) -> Floats:
+    """The ``a`` that minimizes ``C(a)``: the position of an investor with risk aversion 1."""
+    return gsr_with_size(sample)[1] / sample.scale
+
+
+@np.errstate(all="ignore")
+def inverse_riskiness(sample: Sample) -> Floats:
     """The positive root of C for the scaled columns: 0 with no edge, infinite with no loss."""
     curve = _Cumulant(sample)
 
@@ -83,12 +86,12 @@ def _inverse_riskiness(sample: Sample) -> Floats:
 @np.errstate(all="ignore")
 def riskiness(sample: Sample) -> Floats:
     """The Aumann-Serrano index: the ``R > 0`` with ``C(1/R) = 0``."""
-    return sample.scale / _inverse_riskiness(sample)
+    return sample.scale / inverse_riskiness(sample)
 
 
 def epm(sample: Sample) -> Floats:
     """The mean over the riskiness."""
-    return np.maximum(sample.mean, 0.0) * _inverse_riskiness(sample)
+    return np.maximum(sample.mean, 0.0) * inverse_riskiness(sample)
 
 
 @np.errstate(all="ignore")
@@ -142,7 +145,7 @@ def _near(
             return a, value, q
         a -= top / bottom
     sample = Sample(x, p, noise)
-    a = float((_inverse_riskiness(sample) / sample.scale if to_root else best_size(sample))[0])
+    a = float((inverse_riskiness(sample) / sample.scale if to_root else best_size(sample))[0])
     if not math.isfinite(a):
         return a, math.nan, p
     value, q = cumulant(a * x, p)

@@ -1,6 +1,5 @@
 """The measures as plain functions of excess returns."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,7 @@ def _apply(name: str, excess: ArrayLike, probabilities: ArrayLike | None, **give
         p = checked_probabilities(
             np.asarray(probabilities) if labelled is None else probabilities, rows
         )
-    values = by_blocks(partial(measure.value, **parameters), x.reshape(len(x), -1), p)
+    values = by_blocks(lambda sample: measure.value(sample, **parameters), x.reshape(len(x), -1), p)
     if x.ndim == 1:
         return float(values[0])
     return values if labelled is None else pd.Series(values, labelled.columns, name=name)

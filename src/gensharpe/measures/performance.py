@@ -50,7 +50,7 @@ def _by_column(
     returns, p = returns[rows], p[rows] / p[rows].sum()
     tail = tail_weights(returns, p, TAIL_LEVEL)
     equivalent = certainty_equivalent(relative[rows, None], p, rho)[0]
-    return -returns[tail > 1e-12].max(), -tail @ returns, equivalent
+    return -returns[tail > 1e-12].max(), float(-tail @ returns), equivalent
 
 
 @np.errstate(all="ignore")
@@ -76,7 +76,7 @@ def scorecard(
         own, given = compounding if measure.compounds else sample, (parameters or {}).get(name, {})
         if fitted and measure.formula and measure.formula.conditions:
             value = measure.formula.value(fitted)
-            cause = "the likelihood has no maximum at a NIG with this measure"
+            cause = "no NIG is the most likely, or the likeliest has no such measure"
             remarks[name] = [cause if np.isnan(number) else "" for number in value]
         else:
             value, remarks[name] = measure.value(own, **given), measure.remarks(own, **given)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from gensharpe.common.panel import Floats as Floats
+
 Mask = NDArray[np.bool_]
 
 _BLOCK = 40_000  # cells worked on at a time, so that the passes of a root search stay in cache
@@ -52,7 +53,7 @@ class Sample:
         self.empty: Mask = np.zeros(x.shape[1], dtype=bool)
         if np.isnan(low).any():
             missing = np.isnan(x)
-            self.empty = missing.all(axis=0)
+            self.empty = np.asarray(missing.all(axis=0))
             low = np.where(self.empty, 0.0, np.fmin.reduce(x, axis=0))
             high = np.where(self.empty, 0.0, np.fmax.reduce(x, axis=0))
             x = np.where(missing, low, x)

@@ -14,7 +14,8 @@ from gensharpe.common.models import validate
 from gensharpe.common.panel import Panel, as_panel, checked_probabilities
 from gensharpe.common.units import percent
 from gensharpe.optimization import explanations
-from gensharpe.optimization.allocator import Allocator, Decision, Holdings
+from gensharpe.optimization.allocator import Allocator
+from gensharpe.optimization.decision import Decision, Holdings
 from gensharpe.optimization.history import common_history
 from gensharpe.optimization.per_asset import parse_numbers, spread
 from gensharpe.optimization.resampling import LEVEL

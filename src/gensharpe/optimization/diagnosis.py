@@ -44,7 +44,8 @@ def explain(
             best = (
                 f" (the best mean is {percent(problem.mean(reason.weights), 3)} a period over it)"
             )
-        remedy = f"Hold {'the benchmark' if relative else 'cash'}, check risk_free, or use other assets or dates."
+        remedy = "Hold the benchmark," if relative else "Hold cash, check risk_free,"
+        remedy += " or use other assets or dates."
         if problem.region.budget == 0 and problem.region.lower.min() >= 0:
             remedy = "A budget of 0 needs short positions: set min_weight below 0."
         return NoEdgeError(
@@ -56,7 +57,8 @@ def explain(
     if isinstance(reason, Runaway):
         measure = problem.objective.measure
         cure = "Set" if measure and measure.smoothable else "Use gsr with"
-        cure += f" estimation.smoothing (try {RETRY_SMOOTHING}), use a longer history, or tighten the limits."
+        cure += f" estimation.smoothing (try {RETRY_SMOOTHING}), use a longer history, or "
+        cure += "tighten the limits."
         if problem.smoothing.h:
             cure = "It has no variance to smooth. If it is cash, exclude it or make it risk_free."
         error = UnboundedError(

@@ -9,7 +9,8 @@ import pandas as pd
 from gensharpe.common.errors import SolverError, listing
 from gensharpe.common.units import percent
 from gensharpe.measures.exponential import riskiness_gradient, tilt_at_root
-from gensharpe.optimization.allocator import Allocator, Decision
+from gensharpe.optimization.allocator import Allocator
+from gensharpe.optimization.decision import Decision
 from gensharpe.optimization.limits import Bounds
 from gensharpe.optimization.mandate import LONG_ONLY
 from gensharpe.optimization.problem import NoAnswer, Problem
@@ -55,14 +56,14 @@ def binding_limits(allocator: Allocator, decision: Decision) -> pd.DataFrame:
         loosened = [limit.loosened(_POINT) if other is limit else other for other in limits]
         step = gain(problem.under(loosened)) if limit.side else math.nan
         rows[limit.label] = held, step, gain(problem.under(others))
-    if selection.most == np.count_nonzero(w):
-        step, lifted = (replace(selection, most=most) for most in (selection.most + 1, None))
-        rows[f"max_assets {selection.most}"] = "", gain(problem, step), gain(problem, lifted)
+    if (most := selection.most) and most == np.count_nonzero(w):
+        looser, lifted = (replace(selection, most=seats) for seats in (most + 1, None))
+        rows[f"max_assets {most}"] = "", gain(problem, looser), gain(problem, lifted)
     if least := selection.least:
-        step, lifted = (replace(selection, least=size) for size in (max(least - _POINT, 0), 0))
+        looser, lifted = (replace(selection, least=size) for size in (max(least - _POINT, 0), 0))
         held, cost = listing(names[np.abs(np.abs(w) - least) <= _BINDING]), gain(problem, lifted)
         if held or cost > 0:
-            rows[f"min_position {percent(least)}"] = held, gain(problem, step), cost
+            rows[f"min_position {percent(least)}"] = held, gain(problem, looser), cost
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["assets", "per_point", "cost"])
     return table.rename_axis("limit")
 

@@ -81,7 +81,7 @@ class Linear(Flat):
     coefficients: Floats
 
     def quantity(self, w: Floats) -> float:
-        return self.coefficients @ w
+        return float(self.coefficients @ w)
 
     def expression(self, theta: Any, tau: Any) -> Any:
         return self.coefficients @ theta
@@ -150,7 +150,9 @@ class Deviation(Curved):
     def expression(self, theta: Any, tau: Any) -> Any:
         import cvxpy as cp
 
-        root = np.linalg.qr(self.factor(np.column_stack([self.returns, self.offset])), mode="r")
+        root: Any = np.linalg.qr(
+            self.factor(np.column_stack([self.returns, self.offset])), mode="r"
+        )
         return cp.norm(root[:, :-1] @ theta + root[:, -1] * tau)
 
 

@@ -49,7 +49,7 @@ class Yardstick:
 
     def returns(self, panel: Panel, history: History) -> Floats:
         if self.series is None:
-            return history.returns @ self.mix(history)  # type: ignore[operator]
+            return history.returns @ self.mix(history)
         series = self.series[history.rows]
         if (missing := np.isnan(series)).any():
             first = label(panel.index[history.rows][missing][0])

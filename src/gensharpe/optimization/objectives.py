@@ -133,11 +133,11 @@ def _number(key: str, value: object) -> object:
 
 def objective_schema() -> dict[str, Any]:
     """The JSON Schema of the ``objective`` key, from the declarations."""
-    keys = {
+    keys: dict[str, dict[str, Any]] = {
         name: {key: {"type": ["number", "null"]} for key in measure.parameter_names}
         for name, measure in MEASURES.items()
     } | {name: {} for name in BASELINES}
-    keys["fixed"] = {"weights": {"type": "object", "additionalProperties": RATE_SCHEMA}}  # type: ignore[dict-item]
+    keys["fixed"] = {"weights": {"type": "object", "additionalProperties": RATE_SCHEMA}}
     spelled_out = [
         {
             "type": "object",

@@ -114,7 +114,7 @@ class Problem:
         return series if self.region.cost is None else series - self.region.cost.quantity(w)
 
     def mean(self, w: Floats) -> float:
-        return self.scenarios.p @ self.series(w)
+        return float(self.scenarios.p @ self.series(w))
 
     def mean_gains(self) -> Floats:
         """What each piece adds to the mean."""

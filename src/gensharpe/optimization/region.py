@@ -86,7 +86,8 @@ class Region:
 
     def snapped(self, w: Floats, tolerance: float = SNAP) -> Floats:
         """``w`` inside its bounds, and exactly on 0, a kink or a bound wherever it is that near."""
-        for mark in (*self.kinks, 0.0):
+        marks: list[Floats | float] = [*self.kinks, 0.0]
+        for mark in marks:
             w = np.where(np.abs(w - mark) <= tolerance, mark, w)
         w = np.where(w >= self.upper - tolerance, self.upper, w)
         return np.where(w <= self.lower + tolerance, self.lower, w)
@@ -112,7 +113,7 @@ class Region:
         return max(2 * until(2e-9) - until(4e-9), 0.0)
 
     def vertex(self, gains: Floats) -> Floats | None:
-        """The pieces with the highest ``gains @ x`` under the flat limits; None if there are none."""
+        """The pieces with the highest ``gains @ x`` under the flat limits, if there are any."""
         if (self.lower > self.upper).any():
             return None
         if len(self.rows) > 1 and len(gains):

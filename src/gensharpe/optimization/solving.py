@@ -143,7 +143,7 @@ def _checked(problem: Problem, answer: Answer) -> tuple[Answer, Certificate]:
 
 
 def _rule_out_runaway(problem: Problem, series: Floats | None) -> None:
-    """Look for weights with no risk, after a failure or when the best ``series`` hardly ever loses."""
+    """Look for weights with no risk, after a failure or if the best ``series`` hardly loses."""
     measure = problem.objective.measure
     if not measure or problem.smoothing.h:
         return

@@ -17,7 +17,7 @@ def has_edge(problem: Problem, w: Floats) -> bool:
     if problem.objective.measure is None:
         return True
     series = problem.series(w)
-    return problem.scenarios.p @ series > max(1e-10 * np.abs(series).max(), 1e-14)
+    return float(problem.scenarios.p @ series) > max(1e-10 * np.abs(series).max(), 1e-14)
 
 
 def first_start(problem: Problem, warm: Start | None) -> Start:
@@ -100,4 +100,4 @@ def _rankings(problem: Problem) -> tuple[Floats, Floats]:
     first, second = (
         np.lexsort((-by_blocks(score, table, scenarios.p), losing)) for score in (value, skewness)
     )
-    return first, second  # type: ignore[return-value]
+    return first, second

@@ -1,1 +1,1 @@
-"""Results as terminal tables, files, charts and pages. It computes nothing."""
+"""Results as terminal tables, HTML, CSV and JSON. Computes no figure of its own."""

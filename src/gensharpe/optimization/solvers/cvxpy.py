@@ -77,7 +77,7 @@ class _Model:
             self.mean -= region.cost.expression(self.theta, tau) / self.unit
         centred = table[:, :-1] @ self.theta + table[:, -1] * tau
         self.series = self.mean + math.sqrt(1 - smoothing.h) * centred
-        root = np.linalg.qr(np.sqrt(self.p)[:, None] * table, mode="r")
+        root: Any = np.linalg.qr(np.sqrt(self.p)[:, None] * table, mode="r")
         self.spread = root[:, :-1] @ self.theta + root[:, -1] * tau
         self._smoothing = smoothing
 
@@ -137,7 +137,7 @@ def highest_mean(problem: Problem, without: Literal["loss", "variance", ""] = ""
 
 
 def shortfall(assets: int, limits: Sequence[Limit], moving: Sequence[Limit]) -> float:
-    """How far the ``moving`` limits must all be loosened to be met; infinite if that cannot help."""
+    """How far the ``moving`` limits must all be loosened; infinite if that cannot help."""
     w, slack = cp.Variable(assets), cp.Variable(nonneg=True)
     constraints = [
         constraint

@@ -113,7 +113,7 @@ def _descend(
         if kernel.pinned and point.value < 1e-18 * hessian.trace():  # no variance is left to remove
             return point, 1.0
         step, length = stepper.step(point.z, gradient, hessian, square_to)
-        point, full = _search(kernel, stepper, point, step, gradient @ step, length, scale)
+        point, full = _search(kernel, stepper, point, step, float(gradient @ step), length, scale)
         length /= scale
         # Each full step squares the error, so the last two tell the length of the next.
         spent = length <= 1e-6 and length**3 <= _ROUNDING * before**2 and not stepper.tangents

@@ -138,7 +138,7 @@ def _gains(local: _Local, x: Floats, prices: Floats) -> Floats:
     local.at(x)
     own, face = prices[: local.formula_rows], local.face
     w = face.weights(np.append(x, 1.0))
-    gains = local.problem.by_piece(w, own @ local.by_row, own @ local.by_noise)
+    gains = local.problem.by_piece(w, own @ local.by_row, float(own @ local.by_noise))
     if curved := face.region.curved:
         gains -= prices[-len(curved) :] @ face.region.rows_of(local.tangents)[0]
     return gains

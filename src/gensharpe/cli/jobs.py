@@ -1,0 +1,106 @@
+"""What each command computes from a study."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from gensharpe.backtesting import walk_forward
+from gensharpe.cli.console import progress_bar, tell
+from gensharpe.comparison import Comparison, Ranking
+from gensharpe.optimization import Orders
+from gensharpe.optimization.side_by_side import SideBySide, allocate_all
+from gensharpe.reporting.outline import Outline
+from gensharpe.reporting.portfolios import of_allocations, of_backtest, of_comparison
+from gensharpe.reporting.rankings import of_ranking, of_sweep
+from gensharpe.study import Study
+from gensharpe.study.grid import cells_of, swept_strategy
+from gensharpe.sweeping import sweep as run_sweep
+from gensharpe.sweeping.tasks import Store
+from gensharpe.sweeping.workers import on_cluster, on_cores
+
+Done = tuple[object, Outline]
+
+
+def _held(study: Study) -> object:
+    return study.positions.weights if study.positions else None
+
+
+def _orders(study: Study, today: SideBySide) -> dict[str, Orders]:
+    """For the study's own strategies, not for rivals that a comparison adds."""
+    positions = study.positions
+    return {
+        name: orders
+        for name, allocation in today.allocations.items()
+        if positions
+        and name in study.strategies
+        and (orders := positions.orders(allocation.weights, study.settings.cost))
+    }
+
+
+def optimize(study: Study) -> Done:
+    today = allocate_all(
+        study.strategies, study.panel, study.data.probabilities, _held(study), study.settings.cost
+    )
+    if not today.allocations:
+        name, error = next(iter(today.errors.items()))
+        raise type(error)(f"{name}: {error}")
+    return today, of_allocations(today, _orders(study, today))
+
+
+def backtest(study: Study) -> Done:
+    settings = study.settings
+    with progress_bar("Decisions") as tick:
+        run = walk_forward(study.strategies, study.history, settings.backtest, settings.cost, tick)
+    return run, of_backtest(run)
+
+
+def compare(study: Study) -> Done:
+    settings = study.settings
+    with progress_bar("Decisions") as tick:
+        result = Comparison(
+            study.strategies,
+            study.history,
+            settings.backtest,
+            settings.compare,
+            settings.cost,
+            _held(study),
+            study.shared_estimation,
+            tick,
+        )
+    return result, of_comparison(result, _orders(study, result._today))
+
+
+def score(study: Study) -> Done:
+    ranking = Ranking(study.panel, study.settings.score, study.data.probabilities)
+    return ranking, of_ranking(ranking)
+
+
+def sweep(study: Study, jobs: int | None, scheduler: str | None, store: Path) -> Done:
+    cells, settings = cells_of(study), study.settings.sweep
+    study.notes.append(f"The grid changes the strategy {swept_strategy(study)}.")
+    runner = partial(on_cluster, address=scheduler) if scheduler else partial(on_cores, jobs=jobs)
+    digest = (
+        f"{study.data.digest} {study.panel.periods_per_year} {[*study.plugin_digests.values()]}"
+    )
+    try:
+        with progress_bar("Backtests") as tick:
+            result = run_sweep(
+                cells,
+                study.history,
+                settings.by,
+                settings,
+                study.shared_estimation,
+                digest,
+                Store(store),
+                runner,
+                tick,
+            )
+    except KeyboardInterrupt:
+        tell(f"Finished cells are kept in {store}. The same command resumes.")
+        raise
+    return result, of_sweep(result)
+
+
+JOBS: dict[str, Callable[..., Done]] = {
+    job.__name__: job for job in (optimize, backtest, compare, score, sweep)
+}

@@ -1,0 +1,101 @@
+"""What each strategy is set against."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from gensharpe.common.errors import SettingError, suggest
+from gensharpe.common.panel import Panel
+from gensharpe.comparison.significance import Pair
+from gensharpe.measures.sample import Floats
+from gensharpe.optimization.mandate import Mandate
+from gensharpe.optimization.objectives import parse_objective
+from gensharpe.optimization.per_asset import places_of
+from gensharpe.optimization.strategy import Estimation, Strategy
+
+_LIMITS = {"constraints", "sizing", "relative_to"}
+
+
+class Lineup(NamedTuple):
+    """The strategies with their rivals added, and the pairs to test."""
+
+    strategies: dict[str, Strategy]
+    with_baseline: list[Pair]
+    with_equal: list[Pair]
+    notes: list[str]
+
+
+def sharpe_twin(strategy: Strategy, estimation: Estimation) -> Strategy:
+    """The maximum-Sharpe strategy under the same limits, sizing and benchmark."""
+    changes = {"objective": parse_objective("sharpe"), "estimation": estimation, "solver": "auto"}
+    return strategy.model_copy(update=changes)
+
+
+def line_up(given: Mapping[str, Strategy], baseline: str | None, estimation: Estimation) -> Lineup:
+    """Find or add each strategy's baseline, and equal weights. One that is added estimates by
+    ``estimation``, which holds what the strategies share by default."""
+    if baseline is not None and baseline not in given:
+        raise SettingError(
+            ["compare", "baseline"],
+            f"there is no strategy '{baseline}'. {suggest(baseline, given)}",
+        )
+    strategies, notes, pairs = dict(given), [], []
+
+    def add(name: str, strategy: Strategy) -> str:
+        while name in strategies:
+            name += "*"
+        strategies[name] = strategy
+        return name
+
+    def named(objective: str) -> list[str]:
+        """The strategies with this objective, those that estimate plainly first."""
+        names = [name for name, s in strategies.items() if s.objective.name == objective]
+        return sorted(names, key=lambda name: strategies[name].estimation != estimation)
+
+    equal = next(iter(named("equal_weight")), None)
+    for name, strategy in given.items():
+        if name == equal and len(given) > 1:
+            continue
+        limits = strategy.model_dump_json(include=_LIMITS)
+        alike = [
+            n for n in named("sharpe") if strategies[n].model_dump_json(include=_LIMITS) == limits
+        ]
+        rival = baseline or next(iter(alike), None)
+        if rival is None:
+            title = f"sharpe for {name}" if named("sharpe") else "sharpe"
+            rival = add(title, sharpe_twin(strategy, estimation))
+            notes.append(f"Added {rival}: the maximum-Sharpe portfolio under the limits of {name}.")
+        pairs += [(name, rival)] if rival != name else []
+    if equal is None:
+        first = next(iter(given.values()))
+        equal = add(
+            "equal_weight", Strategy(objective="equal_weight", relative_to=first.relative_to)
+        )
+        notes.append(f"Added {equal}: the same weight in each asset, under no limits.")
+    with_equal = [(name, equal) for name in strategies if name != equal]
+    return Lineup(strategies, pairs, [pair for pair in with_equal if pair not in pairs], notes)
+
+
+def hurdle_of(strategies: Mapping[str, Strategy], panel: Panel, notes: list[str]) -> Floats:
+    """What returns are measured over: the benchmark if all strategies share one, or else cash."""
+    ratios = [strategy for strategy in strategies.values() if strategy.objective.measure]
+    if not any(strategy.relative_to for strategy in ratios):
+        return panel.risk_free
+    if len({strategy.model_dump_json(include={"relative_to"}) for strategy in ratios}) > 1:
+        notes.append(
+            "The strategies share no benchmark, so all are judged over the risk-free rate."
+        )
+        return panel.risk_free
+    benchmark = Mandate(ratios[0], panel, places_of(panel.columns)).benchmark
+    assert benchmark
+    series = benchmark.series
+    if series is None:
+        assert benchmark.weights is not None
+        with np.errstate(all="ignore"):
+            series = np.nan_to_num(panel.values) @ benchmark.weights
+            series /= ~np.isnan(panel.values) @ benchmark.weights
+    notes.append("Ratios and excess returns are over the benchmark, not the risk-free rate.")
+    if missing := int(np.isnan(series).sum()):
+        notes.append(f"On {missing:,} rows with no benchmark return, the risk-free rate stands in.")
+    return np.where(np.isnan(series), panel.risk_free, series)

@@ -1,0 +1,86 @@
+"""One HTML page that opens offline."""
+
+import os
+import platform
+from collections.abc import Mapping
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from gensharpe import __version__
+from gensharpe.backtesting import Backtest
+from gensharpe.common.errors import InputError
+from gensharpe.common.files import write_atomically
+from gensharpe.comparison import Comparison, Ranking
+from gensharpe.data.summary import digest_of
+from gensharpe.reporting.charts import charts
+from gensharpe.reporting.outline import Outline, is_numbered
+from gensharpe.reporting.portfolios import of_backtest, of_comparison
+from gensharpe.reporting.rankings import of_ranking
+
+_PACKAGES = ("numpy", "scipy", "pandas", "daqp", "cvxpy", "clarabel", "arch")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("gensharpe.reporting", "."),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+
+
+def versions() -> dict[str, str]:
+    found = {"gensharpe": __version__, "python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:
+            continue
+    return found
+
+
+def render(outline: Outline, result: object, sources: Mapping[str, str], study: str = "") -> str:
+    """The page. ``sources`` and ``study`` say how to run it again."""
+    figures, sections = charts(result), []
+    drawn: list[Any] = []
+    for section in outline.sections:
+        own = [f for key, f in figures.items() if section.charts and key.startswith(section.charts)]
+        table = None if section.table is None or section.table.empty else section.table
+        if own or table is not None:
+            places = [(len(drawn) + i, figure.layout.height) for i, figure in enumerate(own)]
+            sections.append((section, places, table, table is not None and not is_numbered(table)))
+            drawn += own
+    # Inside a script, "<" could end it. JSON may spell it otherwise.
+    data = f"[{','.join(figure.to_json() for figure in drawn)}]".replace("<", "\\u003c")
+    return _TEMPLATES.get_template("page.html").render(
+        outline=outline,
+        sections=sections,
+        sources={**sources, "Versions": ", ".join(" ".join(v) for v in versions().items())},
+        study=study,
+        figures=Markup(data),
+        plotly=Markup(get_plotlyjs()),
+    )
+
+
+def report(result: Any, path: str | os.PathLike[str]) -> Path:
+    """Write the page for the result of ``compare``, ``backtest`` or ``rank`` to an HTML file."""
+    match result:
+        case Comparison():
+            outline, panel = of_comparison(result, {}), result.backtest._panel
+        case Backtest():
+            outline, panel = of_backtest(result), result._panel
+        case Ranking():
+            outline, panel = of_ranking(result), result._panel
+        case _:
+            raise InputError(
+                f"A {type(result).__name__} has no report. Pass the result of compare, backtest "
+                "or rank."
+            )
+    if (path := Path(path)).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path} is not the name of a web page. End it in .html.")
+    sources = {"Data SHA-256": digest_of(panel.frame(), panel.risk_free)}
+    write_atomically({path: render(outline, result, sources)})
+    return path

@@ -1,0 +1,72 @@
+"""Tables and remarks for a terminal. Users' names are shown as text, whatever they hold."""
+
+import re
+from collections.abc import Iterator
+
+import pandas as pd
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from gensharpe.common.text import printable
+from gensharpe.reporting.outline import Outline, is_numbered
+
+MOST_ROWS = 60
+_WIDEST = 34  # of a cell before it wraps
+_NUMBER = re.compile(r"[-+]?(\d|inf$)|n/a$|-$")
+
+
+def _text(value: object, style: str = "") -> Text:
+    return Text(printable(str(value)), style)
+
+
+def _width(header: object, cells: pd.Series) -> int:
+    parts = [*str(header).split(), *(line for text in cells for line in str(text).split("\n"))]
+    return min(max(map(cell_len, parts), default=0), _WIDEST) + 2
+
+
+def _tables(frame: pd.DataFrame, room: int) -> Iterator[Table]:
+    """The frame in as many tables as it takes to show every column whole."""
+    columns = [(name, frame.iloc[:, i]) for i, name in enumerate(frame.columns)]
+    labels = [] if is_numbered(frame) else [("", pd.Series(frame.index.map(str)))]
+    while columns:
+        chosen = [*labels, columns.pop(0)]
+        while columns and sum(_width(*column) for column in [*chosen, columns[0]]) <= room:
+            chosen.append(columns.pop(0))
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+        for place, (name, cells) in enumerate(chosen):
+            numeric = place >= len(labels) and any(_NUMBER.match(text) for text in cells)
+            table.add_column(
+                _text(name),
+                justify="right" if numeric else "left",
+                overflow="fold",
+                min_width=_width(name, cells) - 2,
+            )
+        for row in zip(*(cells for _, cells in chosen), strict=True):
+            table.add_row(*map(_text, row))
+        yield table
+
+
+def show(outline: Outline) -> None:
+    console = Console(highlight=False)
+    for section in outline.sections:
+        if not section.brief or section.table is None or section.table.empty:
+            continue
+        console.print()
+        console.print(_text(section.title, "bold"))
+        if section.text:
+            console.print(_text(section.text, "dim"))
+        most = len(section.table) if section.essential else MOST_ROWS
+        for place, table in enumerate(_tables(section.table.head(most), console.width)):
+            console.print(*[""] * bool(place), table)
+        if (more := len(section.table) - most) > 0:
+            console.print(
+                _text(f"… and {more:,} more rows. --out and --json give them all.", "dim")
+            )
+        for remark in section.remarks[:MOST_ROWS]:
+            console.print(_text(remark, "dim"))
+    if outline.verdict:
+        console.print()
+        console.print(_text(outline.verdict, "bold"))
