@@ -38,3 +38,26 @@ def edhec(shared):
 @pytest.fixture(scope="session")
 def industries(shared):
     return gs.read_returns(shared("data/french_30_Industry_Portfolios.CSV"))
+
+
+@pytest.fixture
+def cli():
+    """Runs a command in this process. Any exception but a clean exit fails the test."""
+    from typer.testing import CliRunner
+
+    from gensharpe.cli import app
+
+    def run(*arguments, code=0):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture
+def starter(cli, tmp_path, monkeypatch):
+    """The current folder, just after `gensharpe init`."""
+    monkeypatch.chdir(tmp_path)
+    cli("init")
+    return tmp_path

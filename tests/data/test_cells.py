@@ -71,7 +71,19 @@ def test_spellings_of_one_day(cell):
 
 
 @pytest.mark.parametrize(
-    "cell", ["Copyright 2021", "12.5", "1.1787", "2090.27 €", "98.7413", "1.234,56", "Mar", "1,234", "-2020", "S&P 500"]
+    "cell",
+    [
+        "Copyright 2021",
+        "12.5",
+        "1.1787",
+        "2090.27 €",
+        "98.7413",
+        "1.234,56",
+        "Mar",
+        "1,234",
+        "-2020",
+        "S&P 500",
+    ],
 )
 def test_what_is_no_date(cell):
     assert written(cell) is None

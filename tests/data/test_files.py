@@ -154,7 +154,8 @@ def test_a_far_cell_in_a_workbook_is_refused_before_it_is_read(tmp_path):
 
 
 def test_blocks_of_a_large_file_are_put_together(read, monkeypatch):
-    monkeypatch.setattr("gensharpe.data.table._CELLS_AT_ONCE", 20)
+    for size in ("_CELLS_IN_CACHE", "_CELLS_AT_ONCE"):
+        monkeypatch.setattr(f"gensharpe.data.table.{size}", 20)
     prices = PRICES.copy()
     prices.iloc[40, 0] = np.nan
     last = str(prices.iloc[-1, 1])

@@ -9,6 +9,7 @@ version: 1
 
 # The example is monthly price indexes since 1970. market, size and value are real returns from
 # Kenneth French's data library; trend, put_write and cppi are modelled on that market path.
+# (trend sits in bills that paid 0% in 2011, which shows what a data warning looks like.)
 # For your own data, change the path. Prices or returns, unit and frequency are inferred.
 data:
   path: prices.csv              # a file, a list or a glob; CSV, Excel or Parquet

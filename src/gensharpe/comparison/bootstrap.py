@@ -28,11 +28,11 @@ class Bootstrap(Model):
     """The same seed gives the same error bars."""
 
 
-def block_length(series: Floats, least_power: float) -> float:
+def block_length(series: Floats) -> float:
     """A mean block length that suits the most persistent of some complete columns.
 
     The rule is that of Politis and White (2004), up to a tenth of the rows. For dependence that it
-    cannot see, a block is no shorter than the number of rows to the ``least_power``.
+    cannot see, a block is no shorter than the cube root of the number of rows.
     """
     from arch.bootstrap import optimal_block_length
 
@@ -41,7 +41,7 @@ def block_length(series: Floats, least_power: float) -> float:
     if varying.size:
         with np.errstate(all="ignore"):
             longest = np.nan_to_num(optimal_block_length(varying[:, :50])["stationary"].max())
-    return float(round(max(min(longest, rows / 10), rows**least_power)))
+    return float(round(max(min(longest, rows / 10), rows ** (1 / 3))))
 
 
 def drawn_rows(rows: int, block: float, settings: Bootstrap) -> Iterator[NDArray[np.intp]]:

@@ -140,7 +140,7 @@ class Ranking:
         series = series[~np.isnan(series), None]
         if len(series) < FEWEST_ROWS:
             return np.nan, np.nan, np.nan
-        batches = drawn_rows(len(series), settings.block or block_length(series, 1 / 3), settings)
+        batches = drawn_rows(len(series), settings.block or block_length(series), settings)
         given = self._parameters.get(name, {})
         draws = np.concatenate([measure.value(Sample(series[r, 0]), **given) for r in batches])
         draws, tail = measure.yearly(draws, self._periods), (1 - LEVEL) / 2

@@ -89,8 +89,7 @@ class Contrast:
         same = np.abs(self.excess[:, own] - self.excess[:, other]).max(axis=0) <= _SAME
         if settings and len(self.excess) >= FEWEST_ROWS:
             scaled = self.excess / np.maximum(self.excess.std(axis=0), 1e-300)
-            # Studentizing pays for the noise of long blocks, and short ones would reject too often.
-            self.block = settings.block or block_length(scaled[:, own] - scaled[:, other], 1 / 2)
+            self.block = settings.block or block_length(scaled[:, own] - scaled[:, other])
             draws = self._resampled(own, other, self.block, settings)
         parts = []
         for name, statistic in self.statistics.items():
@@ -133,10 +132,10 @@ class Contrast:
 def _batched(influences: Floats, block: float) -> Floats:
     """Sums over batches of rows, scaled so that their length is a standard error.
 
-    Batches as long as a block keep the dependence between rows.
+    Batches of three blocks keep the dependence between rows. Shorter ones reject too often.
     """
     rows = len(influences)
-    batches = max(round(rows / block), 4)
+    batches = max(round(rows / (3 * block)), 5)
     sums = np.add.reduceat(influences, np.arange(batches) * rows // batches)
     return sums * math.sqrt(batches / (batches - 1)) / rows
 

@@ -13,6 +13,7 @@ from gensharpe.data.returns import Returns
 
 _SHOWN = 4
 _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000)
+_SMALLEST_MOVE = 0.13
 _SMALLEST_JUMP = math.log(1.15)
 _TICK = "and back on the next row, which looks like a bad tick"
 
@@ -33,6 +34,8 @@ def inspect(returns: Returns, from_prices: bool, log: Log) -> list[str]:
     stale_now = []
     dates = frame.index
     for name, column in zip(frame.columns, frame.to_numpy().T, strict=True):
+        if column.all() and np.abs(column).max() < _SMALLEST_MOVE:
+            continue  # no zero, no gap and no jump
         rows = np.flatnonzero(~np.isnan(column))
         series = column[rows]
         for at, cause in _jumps(series, 5 if from_prices else 12):
@@ -73,7 +76,7 @@ def inspect(returns: Returns, from_prices: bool, log: Log) -> list[str]:
 
 def _jumps(series: Floats, deviations: float) -> list[tuple[int, str]]:
     """Moves far outside the asset's own range that look like faults, and what they look like."""
-    if not len(series) or np.abs(series).max() < 0.13:
+    if not len(series) or np.abs(series).max() < _SMALLEST_MOVE:
         return []
     moves = np.log1p(np.maximum(series, -0.999999))
     sizes = np.sort(np.abs(moves[moves != 0]))

@@ -69,7 +69,7 @@ def documents(path: Path, options: FileOptions, log: Log) -> Iterator[Document]:
     log.sources.append(path)
     try:
         within(path.name, bytes=path.stat().st_size)
-        with path.open("rb") as stream:
+        with path.open("rb", buffering=2**20) as stream:
             yield from _unpacked(stream, path.name, options, log, depth=0)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the file.") from None

@@ -47,10 +47,16 @@ class Grid:
         return cls(name, lines, range(1, len(lines) + 1))
 
     def row(self, position: int) -> list[str]:
-        return [_bare(cell) for cell in self.lines[position].split(self.separator)]
+        line = self.lines[position]
+        clean = str.strip if line.isascii() and '="' not in line else _bare
+        return list(map(clean, line.split(self.separator)))
 
     def columns(self, columns: Sequence[int]) -> list[list[str]]:
         """The cells of some columns; empty where a row is too short."""
+        if len(columns) == 1:
+            mark = re.escape(self.separator)
+            cell = re.compile(f"(?:[^{mark}]*{mark}){{{columns[0]}}}([^{mark}]*)|()").match
+            return [[_bare(match[1] or "") for match in map(cell, self.lines) if match]]
         padding = [""] * (max(columns) + 1)
         found: list[list[str]] = [[] for _ in columns]
         for line in self.lines:
@@ -60,9 +66,11 @@ class Grid:
         return found
 
     def head(self) -> list[list[str]]:
-        """The left part of the rows among which a header may stand."""
-        lines = self.lines[:60]
-        return [[_bare(cell) for cell in line.split(self.separator, 200)[:200]] for line in lines]
+        """The rows among which a header may stand; of those that look like data, the left part."""
+        rows = (
+            line.split(self.separator, 50 if line[:1].isdigit() else -1) for line in self.lines[:60]
+        )
+        return [list(map(_bare, row[:50] if row[0][:1].isdigit() else row)) for row in rows]
 
     def is_blank(self, position: int) -> bool:
         return not self.lines[position].lstrip(self.separator + " \t\xa0\x1a")
@@ -84,7 +92,7 @@ def _bare(cell: str) -> str:
 
 def _joined(cells: Iterable[str]) -> str:
     line = _UNIT_SEPARATOR.join(cell.replace(_UNIT_SEPARATOR, " ") for cell in cells)
-    return line.replace("\r", "").replace("\n", " ")
+    return line.replace("\r", "").replace("\n", " ").replace("\x1e", " ")
 
 
 def read_text(stream: IO[bytes], name: str, options: FileOptions, log: Log) -> Grid:
@@ -96,7 +104,7 @@ def read_text(stream: IO[bytes], name: str, options: FileOptions, log: Log) -> G
     if re.match(r'<(!doctype|html|\?xml|table)|\{\s*("|$)|\[\s*([{\[]|$)|%PDF', start, re.I):
         raise InputError(f"{name} is a web page, XML, JSON or PDF. Save it as CSV or xlsx.")
     separator = options.separator
-    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.I):
+    if declared := re.fullmatch(r'"?sep=([,;|:\t])"?\W*', lines[0], re.I):
         separator, lines[0] = separator or declared[1], ""
     separator = separator or _separator([lines[i][:600] for i in spread(len(lines), 15)])
     within(name, columns=max(line.count(separator) for line in lines[:100]))
@@ -128,7 +136,7 @@ def _decoded_lines(stream: IO[bytes], name: str, given: str | None, log: Log) ->
         ) from None
     within(name, rows=len(lines))
     for number, line in enumerate(lines, start=1):
-        if "\0" in line:
+        if "\0" in line or "\x1e" in line:
             raise InputError(
                 f"{name}, row {number}: holds binary data, so the file is damaged or not a table. "
                 "Export it again as CSV."

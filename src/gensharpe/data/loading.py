@@ -32,8 +32,8 @@ def load(options: DataOptions, risk_free: object = None, base: Path = Path()) ->
 def load_returns(
     options: DataOptions, frame: pd.DataFrame | None = None, base: Path = Path()
 ) -> Dataset:
-    """Read data that needs no risk-free rate; from ``frame`` if one is given."""
-    return _load(options, None, base, frame, needs_rate=False)
+    """Read data that needs no risk-free rate and no digest; from ``frame`` if one is given."""
+    return _load(options, None, base, frame, whole=False)
 
 
 def _load(
@@ -41,7 +41,7 @@ def _load(
     rate: float | RateSource | None,
     base: Path,
     frame: pd.DataFrame | None = None,
-    needs_rate: bool = True,
+    whole: bool = True,
 ) -> Dataset:
     log = Log()
     if options.sample:
@@ -78,10 +78,10 @@ def _load(
         )
     elif rate is not None:
         rates = rates_from_file(rate, _calendar(returns), periods, base, log)
-    elif needs_rate and options.sample:
+    elif whole and options.sample:
         rates = sample.bills_for(Calendar(table.index, returns.frequency, returns.opening))
         log.note("The risk-free rate is the sample's own one-month T-bill return.")
-    elif needs_rate:
+    elif whole:
         log.note("No risk-free rate was given, so it is taken as 0.")
 
     prices = gathered.prices
@@ -100,7 +100,7 @@ def _load(
         warnings=log.warnings,
         history=history,
         sources=tuple(dict.fromkeys(log.sources)),
-        digest=digest_of(table, rates, probabilities),
+        digest=digest_of(table, rates, probabilities) if whole else "",
         opening=returns.opening,
     )
 

@@ -13,7 +13,7 @@ from gensharpe.data.options import DataOptions, Kind, Unit
 from gensharpe.data.quotes import Quotes
 from gensharpe.data.vocabulary import PRICE_FIELDS, field_of
 
-_ROWS_LOOKED_AT = 250
+_ROWS_LOOKED_AT = 150
 
 
 @dataclass(frozen=True)
@@ -24,30 +24,34 @@ class Meaning:
     note: str
 
 
-def _traits(values: Floats) -> tuple[float, float, float, float]:
-    """A column's typical size, typical log step, share of losses, and persistence."""
-    known = values[np.isfinite(values) & (values != 0)]
-    if len(known) < 2:
-        size, losses = (abs(known[0]), float(known[0] < 0)) if len(known) else (np.nan, np.nan)
-        return size, np.nan, losses, np.nan
-    at = np.arange(1, len(known), -(-len(known) // _ROWS_LOOKED_AT))
-    logs, before = np.log(np.abs(known[at])), np.log(np.abs(known[at - 1]))
-    spread = logs.var()
-    persistence = (
-        1 - np.mean((logs - before) ** 2) / (2 * spread)
-        if len(at) >= 40 and spread > 1e-20
-        else np.nan
-    )
-    middle = len(at) // 2
-    size, step = np.sort(np.abs(known[at]))[middle], np.sort(np.abs(logs - before))[middle]
-    return size, step, np.count_nonzero(known < 0) / len(known), persistence
+def _traits(values: Floats) -> Floats:
+    """For each column: its typical size, typical log step, share of losses, and persistence."""
+    at = np.arange(1, len(values), max(1, len(values) // _ROWS_LOOKED_AT))
+    pairs = np.abs([values[at], values[at - 1]])
+    traits = np.full((values.shape[1], 4), np.nan)
+    full = (pairs > 0).all(axis=(0, 1)) & (len(values) > 1)
+    if full.any():
+        logs, before = np.log(pairs[:, :, full])
+        traits[full, 0] = np.median(pairs[0][:, full], axis=0)
+        traits[full, 1] = np.median(np.abs(logs - before), axis=0)
+        traits[:, 2] = np.mean(values < 0, axis=0)
+        if len(at) >= 40:
+            with np.errstate(all="ignore"):
+                traits[full, 3] = 1 - np.mean((logs - before) ** 2, axis=0) / (2 * logs.var(axis=0))
+    for column in np.flatnonzero(~full):
+        known = values[np.abs(values[:, column]) > 0, column]
+        if len(known) > 1:
+            traits[column] = _traits(known[:, None])[0]
+        elif len(known):
+            traits[column] = abs(known[0]), np.nan, known[0] < 0, np.nan
+    return traits
 
 
 def infer_meaning(quotes: Quotes, options: DataOptions, periods: float | None) -> Meaning:
     """The kind and unit that the options declare or the numbers show."""
     frame = quotes.values
     traits = pd.DataFrame(
-        [_traits(column) for column in frame.to_numpy().T],
+        _traits(frame.to_numpy()),
         index=frame.columns,
         columns=["size", "step", "losses", "persistence"],
     ).dropna(subset="size")

@@ -76,7 +76,7 @@ def _mark(value: object) -> object:
 
 
 def _separator(value: str) -> str:
-    if len(value) != 1 or not value.isascii() or value.isalnum() or value in '"\r\n\0':
+    if len(value) != 1 or not value.isascii() or value.isalnum() or value in '".\r\n\0':
         raise ValueError(f"expected one character such as ; or |, or tab, not {value!r:.60}.")
     return value
 

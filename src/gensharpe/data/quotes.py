@@ -34,8 +34,9 @@ class Quotes:
         return f"{self.name}, row {self.rows[row, column]}, column '{self.values.columns[column]}'"
 
     def only(self, names: Collection[str]) -> "Quotes":
-        keep = self.values.columns.isin(list(names))
-        if keep.all():
+        wanted = set(names)
+        keep = [name in wanted for name in self.values.columns.tolist()]
+        if all(keep):
             return self
         return replace(self, values=self.values.loc[:, keep], rows=self.rows[:, keep])
 

@@ -118,11 +118,14 @@ def _positive(quotes: Quotes, rows: slice, log: Log) -> Floats:
 
 
 def _changes(prices: Floats) -> Floats:
-    returns = np.full(prices.shape, np.nan, order="F")
+    returns = np.empty(prices.shape, order="F")
     for column, into in zip(prices.T, returns.T, strict=True):
-        known = np.flatnonzero(~np.isnan(column))
-        series = column[known]
-        into[known[1:]] = series[1:] / series[:-1] - 1
+        into[0] = np.nan
+        np.divide(column[1:], column[:-1], out=into[1:])
+        if np.isnan(column).any():
+            known = np.flatnonzero(~np.isnan(column))
+            into[known[1:]] = column[known[1:]] / column[known[:-1]]
+        into -= 1
     return returns
 
 

@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ from gensharpe.data.values import (
     parse_column,
 )
 
+_CELLS_IN_CACHE = 80_000
 _CELLS_AT_ONCE = 2_500_000
 _SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper())} | {"NaN", "None"})
 
@@ -97,8 +99,7 @@ class Table(ABC):
     ) -> tuple[Floats, dict[int, Column]]:
         """The numbers of some columns, and by position the details of those that are not plain."""
         out = np.empty((len(self.numbers), len(columns)), order="F")
-        dressed = self._fill_plain(out, columns, mark)
-        rest = sorted(dressed.union(np.flatnonzero(np.isinf(out).any(axis=0)).tolist()))
+        rest = sorted(self._fill_plain(out, columns, mark))
         details = {}
         step = max(1, _CELLS_AT_ONCE // len(out))
         for start in range(0, len(rest), step):
@@ -141,26 +142,44 @@ class TextTable(Table):
 
     def _fill_plain(self, out: Floats, columns: Sequence[int], mark: str) -> set[int]:
         lines, separator = self._grid.lines, self._grid.separator
-        if mark == separator or not separator.isascii():
-            out[:] = np.nan
-            return set(range(len(columns)))
-        rest: set[int] = set()
-        step = max(1, _CELLS_AT_ONCE // self.width)
+        dressed = np.zeros(len(columns), bool)
+        cut = _cutter(columns, self.width, separator)
+        step = max(1, _CELLS_IN_CACHE // len(columns))
         for start in range(0, len(lines), step):
-            block = pd.read_csv(
-                io.BytesIO("\n".join([*lines[start : start + step], ""]).encode(errors="replace")),
-                sep=separator,
+            # As one long column, a block is parsed with no cost per asset and little memory.
+            text = separator.join(["0", *map(cut, lines[start : start + step]), ""])
+            if mark == ",":
+                text = text.replace(".", "'")  # thousands are left to the careful reading
+                text = text if separator == "," else text.replace(",", ".")
+            cells = pd.read_csv(
+                io.BytesIO(text.encode(errors="replace")),
+                sep="\x1e",
+                lineterminator=separator,
                 header=None,
-                usecols=columns,
-                decimal=mark,
                 quoting=csv.QUOTE_NONE,
                 na_values=_SPELLINGS,
                 keep_default_na=False,
                 skip_blank_lines=False,
                 low_memory=False,
-            )
-            rest |= _copy_numeric(block[list(columns)], out[start : start + step])
-        return rest
+            )[0].iloc[1:]
+            block = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+            out[start : start + step] = block.reshape(-1, len(columns))
+            odd = np.isinf(block)
+            if cells.dtype.kind != "f":
+                odd |= np.isnan(block) & cells.notna().to_numpy()
+            dressed |= odd.reshape(-1, len(columns)).any(axis=0)
+            if dressed.all():
+                break
+        return set(np.flatnonzero(dressed).tolist())
+
+
+def _cutter(columns: Sequence[int], width: int, separator: str) -> Callable[[str], str]:
+    """A function that leaves only ``columns`` of a line."""
+    first, after = columns[0], width - 1 - columns[-1]
+    if list(columns) == list(range(first, columns[-1] + 1)):
+        return lambda line: line.split(separator, first)[-1].rsplit(separator, after)[0]
+    pick = itemgetter(*columns)
+    return lambda line: separator.join(pick(line.split(separator)))
 
 
 class FrameTable(Table):
@@ -196,15 +215,11 @@ class FrameTable(Table):
         return super().decimal_mark(texts, log) if texts else "."
 
     def _fill_plain(self, out: Floats, columns: Sequence[int], mark: str) -> set[int]:
-        return _copy_numeric(self._frame[list(columns)], out)
-
-
-def _copy_numeric(block: pd.DataFrame, out: Floats) -> set[int]:
-    numeric = np.array([dtype.kind in "fiu" for dtype in block.dtypes])
-    out[:, ~numeric] = np.nan
-    if numeric.any():
+        block = self._frame[list(columns)]
+        numeric = np.array([dtype.kind in "fiu" for dtype in block.dtypes])
+        out[:, ~numeric] = np.nan
         out[:, numeric] = block.loc[:, numeric].to_numpy(dtype=float, na_value=np.nan)
-    return set(np.flatnonzero(~numeric).tolist())
+        return set(np.flatnonzero(~numeric | np.isinf(out).any(axis=0)).tolist())
 
 
 def whole_numbers(table: Table, column: int) -> bool:

@@ -4,12 +4,14 @@ import re
 import unicodedata
 from functools import lru_cache
 
+_NOISE = re.compile(r"^\d\w?\. |[\W_]")
+_REMARK = re.compile(r"[(\[（].*")
+
 
 @lru_cache(maxsize=8192)
 def key(text: str) -> str:
     """``text`` without case, accents, spaces, punctuation or a leading count such as ``4. ``."""
-    text = re.sub(r"^\d\w?\. ", "", text)
-    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
+    return _NOISE.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
 def _words(text: str) -> frozenset[str]:
@@ -18,7 +20,9 @@ def _words(text: str) -> frozenset[str]:
 
 def among(text: str, words: frozenset[str]) -> bool:
     """Whether ``text`` is one of ``words``, with or without a remark in brackets."""
-    return key(text) in words or key(re.sub(r"[(\[（].*", "", text)) in words
+    return key(text) in words or (
+        text.endswith((")", "]", "）")) and key(_REMARK.sub("", text)) in words
+    )
 
 
 def is_unit(text: str) -> bool:
@@ -109,6 +113,7 @@ FIELDS = {
 PRICE_FIELDS = ("adjusted", "close", "price")
 
 
+@lru_cache(maxsize=8192)
 def field_of(text: str) -> str | None:
     """The entry of ``FIELDS`` that a header names."""
     return next((name for name, words in FIELDS.items() if among(text, words)), None)

@@ -84,7 +84,7 @@ def figures(table: pd.DataFrame, **specs: str) -> pd.DataFrame:
         )
         for key in table
     ]
-    return pd.concat(columns, axis=1).set_axis([title(key) for key in table], axis=1)
+    return pd.concat(columns or [table], axis=1).set_axis([title(key) for key in table], axis=1)
 
 
 def uniform(table: pd.DataFrame, spec: str) -> pd.DataFrame:

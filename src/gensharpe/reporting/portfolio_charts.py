@@ -99,7 +99,11 @@ def of_backtest(run: Backtest) -> Charts:
     ]
     values = returns.to_numpy()
     charts = {
-        "wealth_growth": figure("Growth of 1, log scale", lines(growth(values)), yaxis_type="log"),
+        "wealth_growth": figure(
+            "Growth of 1, log scale",
+            lines(growth(values)),
+            yaxis={"type": "log", "tickformat": ",~r", "dtick": _log_ticks(values)},
+        ),
         "wealth_drawdown": figure("Drawdown", lines(-drawdown(values)), yaxis_tickformat=".0%"),
         "tails": figure(
             "Return, by the share of rows that were as bad",
@@ -108,16 +112,23 @@ def of_backtest(run: Backtest) -> Charts:
             yaxis_tickformat=".1~%",
         ),
     }
+    every = np.nan_to_num(list(run.weights.values()))
+    low, high = min(every.min(), 0.0), max(every.max(), 0.01)
     for name, weights in run.weights.items():
-        charts[f"holdings_{name}"] = _holdings(name, weights, pen[name]["color"])
+        charts[f"holdings_{name}"] = _holdings(name, weights, pen[name]["color"], low, high)
     return charts
 
 
-def _holdings(name: str, weights: pd.DataFrame, colour: str) -> go.Figure:
+def _log_ticks(returns: np.ndarray) -> object:
+    """Ticks at 1, 2 and 5; at powers of ten for a long climb; and Plotly's own for a short one."""
+    wealth = np.maximum(growth(returns), 1e-3)
+    span = wealth.max() / wealth.min()
+    return 1 if span > 1000 else "D2" if span > 8 else None
+
+
+def _holdings(name: str, weights: pd.DataFrame, colour: str, low: float, high: float) -> go.Figure:
     step = -(-len(weights) // _MOST_DATES)
     table, cut = _largest(weights.iloc[::-step].iloc[::-1].T)
-    low = min(np.nanmin(table.to_numpy(), initial=0.0), 0.0)
-    high = max(np.nanmax(table.to_numpy(), initial=0.0), 0.01)
     scale = [[0, GREY]] * bool(low) + [[low / (low - high), "#ffffff"], [1, colour]]
     heat = go.Heatmap(
         x=table.columns,

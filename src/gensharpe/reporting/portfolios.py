@@ -94,7 +94,8 @@ def of_allocations(today: SideBySide, orders: Mapping[str, Orders]) -> Outline:
             totals, "index", columns=["wealth", "cost", "cash"]
         ).rename_axis("strategy"),
     }
-    shown = solved.drop(columns=["cash", *["exposure"] * bool((solved["exposure"] == 1).all())])
+    shown = solved[solved["solver"] != "none"].drop(columns="cash")
+    shown = shown.drop(columns="exposure") if (shown["exposure"] == 1).all() else shown
     held = _held(today.weights)
     intervals = tables["weight_intervals"].query("low != 0 or high != 0")
     sections = [
@@ -162,7 +163,7 @@ def _performance(run: Backtest, summary: pd.DataFrame) -> list[Section]:
         Section("Growth and drawdown", "Out of sample, net of costs.", charts="wealth"),
         Section(
             "Weights over time",
-            "Target weights on each decision date. Grey is short.",
+            "Target weights on each decision date, on one scale. Any short position is grey.",
             charts="holdings",
         ),
         Section("Left tails", "The worst tenth of out-of-sample returns.", charts="tails"),

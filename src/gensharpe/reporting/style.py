@@ -48,7 +48,7 @@ def figure(title: str, traces: Iterable[Any], height: int = 340, **layout: Any) 
         "template": "none",
         "title": {"text": title, "x": 0, "xref": "container", "font": {"size": 14}},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#222222"},
-        "margin": {"l": 10, "r": 14, "t": 34, "b": 10},
+        "margin": {"l": 10, "r": 14, "t": 34, "b": 10, "pad": 4},
         "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
         "height": height,
         "xaxis": axis,

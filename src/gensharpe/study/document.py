@@ -42,6 +42,13 @@ class Document:
     data: Any
     places: dict[Keys, Place] = field(default_factory=dict)
 
+    def get(self, *keys: str | int) -> Any:
+        """The value under ``keys``, or None."""
+        data = self.data
+        for key in keys:
+            data = data.get(key) if isinstance(data, dict) else None
+        return data
+
     def at(self, *keys: str | int) -> "Document":
         """The part under ``keys``."""
         data = self.data

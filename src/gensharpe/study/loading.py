@@ -19,12 +19,7 @@ from gensharpe.optimization.strategy import Estimation
 from gensharpe.study.document import Document, Keys, Place, as_yaml, read_document
 from gensharpe.study.models import FORMAT, StudyFile
 from gensharpe.study.positions import Positions, positions_of
-from gensharpe.study.strategies import SUFFIXES, inline_strategies, load_plugins, with_defaults
-
-_BENCHMARKS: tuple[Keys, ...] = (
-    ("relative_to",),
-    ("constraints", "max_tracking_error", "benchmark"),
-)
+from gensharpe.study.strategies import BENCHMARKS, SUFFIXES, inline_strategies, load_plugins, with_defaults
 
 
 class Study:
@@ -116,14 +111,12 @@ class Study:
         for changed, part in (changes or {}).items():
             whole.put(changed, part)
         self._merged.put(keys, whole)
-        for path in _BENCHMARKS:
-            if _holds(whole.data, *path, "path"):
+        for path in BENCHMARKS:
+            if whole.get(*path, "path"):
                 series = self._benchmark(whole.at(*path), keys + path)
                 whole.put(path, Document(series, {(): whole.place(path)}))
         for path in (("objective",), ("objective", "name")):
-            if _holds(whole.data, *path) and (
-                own := self._objectives.get(str(whole.at(*path).data))
-            ):
+            if own := self._objectives.get(str(whole.get(*path))):
                 whole.put(("objective",), Document(own, {(): whole.place(path)}))
         try:
             return validate(Strategy, whole.data, keys)
@@ -150,12 +143,6 @@ class Study:
     def text(self) -> str:
         """The study as it ran, with the flags and the strategy files written into it."""
         return as_yaml({"version": str(FORMAT), **self.document.data})
-
-
-def _holds(data: Any, *keys: str | int) -> bool:
-    return not keys or (
-        isinstance(data, dict) and keys[0] in data and _holds(data[keys[0]], *keys[1:])
-    )
 
 
 def open_study(

@@ -10,6 +10,7 @@ from gensharpe.study.document import Document, Keys, Place, read_document
 
 DEFAULT_OBJECTIVES = ["sharpe", "gsr", "epm", "assr"]
 SUFFIXES = (".yaml", ".yml")
+BENCHMARKS: tuple[Keys, ...] = (("relative_to",), ("constraints", "max_tracking_error", "benchmark"))
 
 # Under these keys a strategy adds to the defaults. Anywhere else it replaces them.
 _MERGED = {(), ("constraints",), ("constraints", "groups"), ("estimation",), ("sizing",)}
@@ -36,9 +37,19 @@ def inline_strategies(study: Document, sources: list[Path]) -> None:
             sources.append(path := place.folder / setting.replace("\\", "/"))
             if not path.is_file():
                 raise SettingError(keys, f"there is no file {path}. Paths start from the study.")
-            study.put(keys, read_document(path))
+            study.put(keys, _rebased(read_document(path), Path(setting.replace("\\", "/")).parent, place))
         elif setting is None or isinstance(setting, str):
             study.put(keys, Document({"objective": setting or name}, {(): place}))
+
+
+def _rebased(strategy: Document, folder: Path, place: Place) -> Document:
+    """A strategy file's paths as they would be written at ``place``, from which it is in ``folder``."""
+    for keys in BENCHMARKS:
+        if isinstance(path := strategy.get(*keys, "path"), str):
+            moved = Document((folder / path).as_posix(), strategy.at(*keys, "path").places)
+            strategy.put((*keys, "path"), moved)
+    strategy.places = {k: Place(p.words, place.folder) for k, p in strategy.places.items()}
+    return strategy
 
 
 def with_defaults(study: Document, name: str) -> Document:
