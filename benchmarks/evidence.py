@@ -11,19 +11,14 @@ import warnings
 from itertools import product
 from pathlib import Path
 
-import jinja2
-import numpy as np
 import pandas as pd
 from skfolio.datasets import load_sp500_dataset
 
 import gensharpe as gs
 from gensharpe.backtesting import Settings
 from gensharpe.common.panel import as_panel
-from gensharpe.comparison.bootstrap import Bootstrap
-from gensharpe.comparison.significance import Contrast
 from gensharpe.data.summary import digest_of
 from gensharpe.optimization import Strategy
-from gensharpe.study.document import read_document
 from gensharpe.sweeping.tasks import Store, Task
 from gensharpe.sweeping.workers import on_cores
 

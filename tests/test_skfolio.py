@@ -44,9 +44,13 @@ def test_grid_search_over_a_pipeline():
 
 
 def test_the_priors_scenario_weights_are_honoured():
-    model = GeneralizedRatio(prior_estimator=EntropyPooling(mean_views=["A0 == 0.015"])).fit(RETURNS)
+    model = GeneralizedRatio(prior_estimator=EntropyPooling(mean_views=["A0 == 0.015"])).fit(
+        RETURNS
+    )
     p = model.prior_estimator_.return_distribution_.sample_weight
-    np.testing.assert_allclose(model.weights_, gs.optimize(RETURNS, probabilities=p).weights, atol=1e-7)
+    np.testing.assert_allclose(
+        model.weights_, gs.optimize(RETURNS, probabilities=p).weights, atol=1e-7
+    )
     assert model.weights_[0] > gs.optimize(RETURNS).weights["A0"] + 0.02
 
 

@@ -38,7 +38,9 @@ def test_flags_change_the_study(cli, starter):
     flags = ["--objective", "gsr", "--max-weight", "30%", "--start", 1990, "--risk-free", "1%"]
     found = strict(cli("optimize", "--json", *flags, "--set", "defaults.estimation.smoothing=0.5"))
     returns = gs.read_returns("prices.csv", start=1990)
-    best = gs.optimize(returns, constraints={"max_weight": 0.3}, estimation={"smoothing": 0.5}, risk_free="1%")
+    best = gs.optimize(
+        returns, constraints={"max_weight": 0.3}, estimation={"smoothing": 0.5}, risk_free="1%"
+    )
     assert found["weights"] == {"gsr": pytest.approx(best.weights.to_dict())}
     Path("again.yaml").write_text(found["study"])
     assert strict(cli("optimize", "again.yaml", "--json")) == found
@@ -48,13 +50,28 @@ def test_a_data_file_stands_in_for_a_study(cli, starter):
     found = strict(cli("optimize", "prices.csv", "--cash", "1e6", "--cost", "10bp", "--json"))
     assert list(found["weights"]) == ["sharpe", "gsr", "epm", "assr"]
     orders = pd.DataFrame(found["orders"]).query("strategy == 'gsr'")
-    assert orders["amount"].sum() * 1.001 + found["order_totals"]["gsr"]["cash"] == pytest.approx(1e6)
+    assert orders["amount"].sum() * 1.001 + found["order_totals"]["gsr"]["cash"] == pytest.approx(
+        1e6
+    )
 
 
 def test_backtest_files_hold_the_librarys_returns(cli, starter):
-    cli("backtest", "prices.csv", "--objective", "gsr", "--window", 500, "--cost", "10bp", "--out", "out")
+    cli(
+        "backtest",
+        "prices.csv",
+        "--objective",
+        "gsr",
+        "--window",
+        500,
+        "--cost",
+        "10bp",
+        "--out",
+        "out",
+    )
     run = gs.backtest(gs.read_returns("prices.csv"), "gsr", window=500, cost="10bp")
-    np.testing.assert_allclose(pd.read_csv("out/returns.csv")["gsr"], run.returns["gsr"], atol=1e-15)
+    np.testing.assert_allclose(
+        pd.read_csv("out/returns.csv")["gsr"], run.returns["gsr"], atol=1e-15
+    )
     saved = json.loads(Path("out/backtest.json").read_text())
     assert saved["target_weights"]["gsr"]["2018-10-31"] == run.weights["gsr"].iloc[-1].to_dict()
 
@@ -63,7 +80,11 @@ def test_backtest_files_hold_the_librarys_returns(cli, starter):
 def test_holdings_in_any_unit_give_the_same_weights(cli, starter, unit):
     prices = pd.read_csv("prices.csv", index_col=0).iloc[-1]
     amounts = pd.Series({"market": 30, "size": 100}) * prices[["market", "size"]]
-    sizes = {"shares": amounts / prices[amounts.index], "amounts": amounts, "weights": amounts / amounts.sum()}
+    sizes = {
+        "shares": amounts / prices[amounts.index],
+        "amounts": amounts,
+        "weights": amounts / amounts.sum(),
+    }
     sizes[unit].rename_axis("asset").rename(unit).to_csv("mine.csv")
     limit = "defaults.constraints={max_turnover: 10%}"
     found = strict(cli("optimize", "--holdings", "mine.csv", "--set", limit, "--json"))
@@ -79,7 +100,11 @@ def test_holdings_in_any_unit_give_the_same_weights(cli, starter, unit):
         (["optimize", "--risk-free", "2"], 2, "--risk-free: risk_free: 2 would mean 200%"),
         (["optimize", "--set", "cost"], 2, "KEY=VALUE"),
         (["optimize", "--set", "holdings={shares: {markt: 5}}"], 2, "Did you mean 'market'"),
-        (["optimize", "--set", "defaults.constraints.max_weight={valu: 1}"], 2, "Did you mean 'value'"),
+        (
+            ["optimize", "--set", "defaults.constraints.max_weight={valu: 1}"],
+            2,
+            "Did you mean 'value'",
+        ),
         (["optimize", "--cash", "5"], 2, "has a row of cash too"),
         (["optimize", "--out", "prices.csv"], 2, "is a file"),
         (["optimize", "--max-weight", "10%"], 3, "cannot all hold"),
@@ -180,9 +205,14 @@ def test_help_loads_no_numerical_library():
 
 @pytest.mark.parametrize(
     ("module", "arguments", "extra"),
-    [("distributed", ["sweep", "--scheduler", "unused"], "dask"), ("pyarrow", ["score", "r.parquet"], "parquet")],
+    [
+        ("distributed", ["sweep", "--scheduler", "unused"], "dask"),
+        ("pyarrow", ["score", "r.parquet"], "parquet"),
+    ],
 )
-def test_a_missing_extra_gives_its_install_command(cli, starter, monkeypatch, module, arguments, extra):
+def test_a_missing_extra_gives_its_install_command(
+    cli, starter, monkeypatch, module, arguments, extra
+):
     market(0).to_parquet("r.parquet")
     for name in [module, *(name for name in sys.modules if name.startswith(f"{module}.parquet"))]:
         monkeypatch.setitem(sys.modules, name, None)

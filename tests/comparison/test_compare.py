@@ -11,11 +11,19 @@ QUICK = {"window": 60, "rebalance": "yearly", "resamples": 200}
 
 
 def pairs_of(result):
-    return list(dict.fromkeys(zip(result.differences["strategy"], result.differences["against"], strict=True)))
+    return list(
+        dict.fromkeys(
+            zip(result.differences["strategy"], result.differences["against"], strict=True)
+        )
+    )
 
 
 def test_rivals_are_added_under_the_same_limits():
-    capped = {"objective": "gsr", "constraints": {"max_weight": 0.3}, "estimation": {"half_life": 40}}
+    capped = {
+        "objective": "gsr",
+        "constraints": {"max_weight": 0.3},
+        "estimation": {"half_life": 40},
+    }
     result = gs.compare(RETURNS, {"capped": capped, "epm": "epm"}, cost="10bp", **QUICK)
     assert pairs_of(result)[:2] == [("capped", "sharpe"), ("epm", "sharpe for epm")]
     assert {against for _, against in pairs_of(result)[2:]} == {"equal_weight"}
@@ -28,7 +36,9 @@ def test_rivals_are_added_under_the_same_limits():
 
 def test_differences_are_those_of_the_tables():
     result = gs.compare(RETURNS, ["sharpe", "gsr"], risk_free="1%", cost="10bp", **QUICK)
-    run = gs.backtest(RETURNS, ["sharpe", "gsr"], window=60, rebalance="yearly", risk_free="1%", cost="10bp")
+    run = gs.backtest(
+        RETURNS, ["sharpe", "gsr"], window=60, rebalance="yearly", risk_free="1%", cost="10bp"
+    )
     pd.testing.assert_frame_equal(result.out_of_sample.iloc[:2], run.summary)
     for row in result.differences.itertuples():
         table = result.out_of_sample if row.sample == "out" else result.in_sample
@@ -39,7 +49,9 @@ def test_differences_are_those_of_the_tables():
 
 def test_the_verdict_names_winners_and_losers():
     returns = RETURNS.assign(A0=RETURNS["A0"] + 0.03, A1=RETURNS["A1"] - 0.03)
-    strategies = {name: {"objective": {"name": "fixed", "weights": {name: 1}}} for name in ("A0", "A1", "A2")}
+    strategies = {
+        name: {"objective": {"name": "fixed", "weights": {name: 1}}} for name in ("A0", "A1", "A2")
+    }
     verdict = gs.compare(returns, strategies, baseline="A2", **QUICK).verdict
     assert verdict.startswith("Out of sample, A0 beats A2 in yearly GSR by")
     assert "; A1 trails A2" in verdict
@@ -49,7 +61,9 @@ def test_a_benchmark_is_the_yardstick():
     returns = RETURNS.assign(index=RETURNS.mean(axis=1) / 2)
     result = gs.compare(returns, {"gsr": {"objective": "gsr", "relative_to": "index"}}, **QUICK)
     active = (result.backtest.returns["gsr"] - returns["index"]).dropna()
-    assert result.out_of_sample.loc["gsr", "gsr"] == pytest.approx(gs.measures.gsr(active) * 12**0.5)
+    assert result.out_of_sample.loc["gsr", "gsr"] == pytest.approx(
+        gs.measures.gsr(active) * 12**0.5
+    )
     assert not result.weights.loc["index"].any()
 
 
@@ -76,7 +90,9 @@ def test_ranks_movers_and_correlations():
     assert ranking.ranks["riskiness"].idxmin() == gs.measures.riskiness(returns).idxmin()
     assert ranking.kendall.loc["gsr", "sharpe"] == pytest.approx(stats.kendalltau(gsr, sharpe)[0])
     assert ranking.spearman.loc["gsr", "sharpe"] == pytest.approx(stats.spearmanr(gsr, sharpe)[0])
-    moves = sharpe.rank(ascending=False) - gs.measures.epm(returns).rank(ascending=False, method="min")
+    moves = sharpe.rank(ascending=False) - gs.measures.epm(returns).rank(
+        ascending=False, method="min"
+    )
     assert abs(ranking.movers["move"].iloc[0]) == moves.abs().max()
     assert ranking.movers.index[0] in ranking.verdict
     assert ranking.intervals is None
@@ -100,7 +116,9 @@ def test_the_nig_by_likelihood():
 
 def test_every_measure_that_is_no_number_has_a_remark():
     flat = np.tile([0.02, -0.01], 30)
-    returns = market(0, 60, 1).assign(flat=flat, sure=np.abs(flat), loser=-flat, constant=0.01, empty=np.nan)
+    returns = market(0, 60, 1).assign(
+        flat=flat, sure=np.abs(flat), loser=-flat, constant=0.01, empty=np.nan
+    )
     scores = gs.score(returns)
     for name in gs.measures.__all__:
         odd = ~np.isfinite(scores[name])

@@ -55,7 +55,9 @@ def test_the_seed_decides():
 def test_resamples_with_no_loss_are_counted_and_never_help():
     returns = strategies(np.random.default_rng(3), 60, 3)
     returns["0"] = returns["0"].abs().where(returns.index != 9, -0.001)
-    rare, usual = (row for _, row in table_of(returns, [("0", "2"), ("1", "2")]).loc["gsr"].iterrows())
+    rare, usual = (
+        row for _, row in table_of(returns, [("0", "2"), ("1", "2")]).loc["gsr"].iterrows()
+    )
     assert 100 < rare["undefined"] < 250  # a row is left out of about a third of the resamples
     assert rare["p_value"] > rare["undefined"] / 501
     assert (rare["low"], rare["high"]) == (-np.inf, np.inf)
@@ -65,7 +67,9 @@ def test_resamples_with_no_loss_are_counted_and_never_help():
 
 def test_equal_ruined_and_short_series():
     returns = strategies(np.random.default_rng(4), 60)
-    returns = returns.assign(same=returns["0"] + 1e-13, ruined=returns["1"].where(returns.index < 50))
+    returns = returns.assign(
+        same=returns["0"] + 1e-13, ruined=returns["1"].where(returns.index < 50)
+    )
     same = table_of(returns, [("same", "0")])
     assert (same[["difference", "low", "high", "undefined"]] == 0).all(axis=None)
     assert (same["p_value"] == 1).all()

@@ -52,7 +52,8 @@ def test_a_first_loss_is_a_drawdown():
 
 @pytest.mark.parametrize("mean", [0.01, -0.01])
 @pytest.mark.parametrize(
-    "estimate", [influence.sharpe, influence.gsr, influence.epm_root, lambda s: influence.equivalent(s, 3)]
+    "estimate",
+    [influence.sharpe, influence.gsr, influence.epm_root, lambda s: influence.equivalent(s, 3)],
 )
 def test_influence_is_the_derivative_by_probability(estimate, mean):
     x, step = market(1, 50, 2, mean).to_numpy(), 1e-6

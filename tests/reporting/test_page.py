@@ -30,7 +30,10 @@ def opened(browser, path, charts):
     page, faults = browser.new_page(viewport={"width": 1280, "height": 800}), []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", faults.append)
-    page.on("request", lambda r: r.url == path.as_uri() or r.url.startswith("data:") or faults.append(r.url))
+    page.on(
+        "request",
+        lambda r: r.url == path.as_uri() or r.url.startswith("data:") or faults.append(r.url),
+    )
     page.goto(path.as_uri())
     for chart in page.locator(".chart").all():
         chart.and_(page.locator("[data-drawn]")).wait_for()

@@ -117,7 +117,13 @@ def test_a_damaged_study_raises_only_input_errors(opened):
     pieces = st.sampled_from([*"[]{}:,-#&*!|>'\"%@\n\t\0 ", "null", "1e999", ": x", "\xff", "- "])
 
     @settings(max_examples=300)
-    @given(st.lists(st.tuples(st.integers(0, len(STUDY)), st.integers(0, 30), pieces), min_size=1, max_size=3))
+    @given(
+        st.lists(
+            st.tuples(st.integers(0, len(STUDY)), st.integers(0, 30), pieces),
+            min_size=1,
+            max_size=3,
+        )
+    )
     def check(edits):
         text = STUDY
         for at, cut, piece in edits:
@@ -136,14 +142,20 @@ TEXT |= st.sampled_from(["null", "~", "true", "0005", "1e3", "a: b", "=", "2020-
 
 
 @settings(max_examples=150)
-@given(st.recursive(TEXT | st.none(), lambda x: st.lists(x) | st.dictionaries(TEXT, x), max_leaves=8))
+@given(
+    st.recursive(TEXT | st.none(), lambda x: st.lists(x) | st.dictionaries(TEXT, x), max_leaves=8)
+)
 def test_written_yaml_reads_back(data):
     assert parse(as_yaml({"key": data}), "text").data == {"key": data}
 
 
 @pytest.mark.parametrize(
     "path",
-    [*ROOT.glob("configs/*.yaml"), *ROOT.glob("strategies/*.yaml"), ROOT / "src/gensharpe/cli/study.yaml"],
+    [
+        *ROOT.glob("configs/*.yaml"),
+        *ROOT.glob("strategies/*.yaml"),
+        ROOT / "src/gensharpe/cli/study.yaml",
+    ],
     ids=lambda path: path.name,
 )
 def test_shipped_files_meet_the_schema(path):

@@ -10,7 +10,16 @@ import pytest
 import gensharpe as gs
 
 SMOOTHING = "estimation.smoothing=" + ",".join(str(i / 10) for i in range(8))
-FLAGS = ["prices.csv", "--objective", "gsr", "--cost", "10bp", "--set", "sweep.resamples=200", "--json"]
+FLAGS = [
+    "prices.csv",
+    "--objective",
+    "gsr",
+    "--cost",
+    "10bp",
+    "--set",
+    "sweep.resamples=200",
+    "--json",
+]
 
 pytestmark = pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
 
@@ -29,7 +38,17 @@ def stored(folder):
 
 def started(*more):
     """A sweep in its own process, once it has stored two backtests."""
-    command = [sys.executable, "-m", "gensharpe", "sweep", *FLAGS, "--grid", SMOOTHING, "--store", "cut"]
+    command = [
+        sys.executable,
+        "-m",
+        "gensharpe",
+        "sweep",
+        *FLAGS,
+        "--grid",
+        SMOOTHING,
+        "--store",
+        "cut",
+    ]
     process = subprocess.Popen(
         [*command, *more],
         stdout=subprocess.PIPE,
@@ -47,10 +66,16 @@ def test_cells_are_backtests_on_the_rows_they_share(sweep):
     grid = ["--grid", "backtest.window=60,240", "--grid", "cost=0,1%", "--rebalance", "yearly"]
     found = sweep(*grid, "--jobs", 1)
     returns = gs.read_returns("prices.csv")
-    assert [cell["gsr"] for cell in found["cells"]] == sorted((c["gsr"] for c in found["cells"]), reverse=True)
+    assert [cell["gsr"] for cell in found["cells"]] == sorted(
+        (c["gsr"] for c in found["cells"]), reverse=True
+    )
     for cell in found["cells"]:
         run = gs.backtest(
-            returns, ["gsr", "sharpe"], window=int(cell["backtest.window"]), rebalance="yearly", cost=cell["cost"]
+            returns,
+            ["gsr", "sharpe"],
+            window=int(cell["backtest.window"]),
+            rebalance="yearly",
+            cost=cell["cost"],
         )
         own, sharpe = gs.measures.gsr(run.returns[240 - len(returns) :]) * 12**0.5
         assert (cell["gsr"], cell["difference"]) == pytest.approx((own, own - sharpe))
@@ -89,7 +114,10 @@ def test_a_failed_cell_does_not_stop_the_rest(sweep):
         (["estimation.smothing=0,1"], "Did you mean 'smoothing'"),
         (["estimation.smoothing=0,7"], "less than or equal to 1"),
         (["backtest.lag=0,x"], "--grid: backtest.lag"),
-        ([f"{key}={'1,' * 30}1" for key in ("cost_horizon", "time_limit", "backtest.lag")], "past the limit"),
+        (
+            [f"{key}={'1,' * 30}1" for key in ("cost_horizon", "time_limit", "backtest.lag")],
+            "past the limit",
+        ),
     ],
     ids=range(6),
 )
@@ -122,7 +150,9 @@ def cluster(starter):
     def start(*arguments):
         options = ["--scheduler-file", "scheduler.json", "--host", "127.0.0.1", "--no-dashboard"]
         options += ["--dashboard-address", "127.0.0.1:0"]
-        return subprocess.Popen([sys.executable, "-m", "dask", *arguments, *options], stderr=subprocess.DEVNULL)
+        return subprocess.Popen(
+            [sys.executable, "-m", "dask", *arguments, *options], stderr=subprocess.DEVNULL
+        )
 
     processes = [start("scheduler", "--port", "0")]
     processes += [start("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -19,7 +18,13 @@ from gensharpe.optimization.strategy import Estimation
 from gensharpe.study.document import Document, Keys, Place, as_yaml, read_document
 from gensharpe.study.models import FORMAT, StudyFile
 from gensharpe.study.positions import Positions, positions_of
-from gensharpe.study.strategies import BENCHMARKS, SUFFIXES, inline_strategies, load_plugins, with_defaults
+from gensharpe.study.strategies import (
+    BENCHMARKS,
+    SUFFIXES,
+    inline_strategies,
+    load_plugins,
+    with_defaults,
+)
 
 
 class Study:

@@ -10,7 +10,10 @@ from gensharpe.study.document import Document, Keys, Place, read_document
 
 DEFAULT_OBJECTIVES = ["sharpe", "gsr", "epm", "assr"]
 SUFFIXES = (".yaml", ".yml")
-BENCHMARKS: tuple[Keys, ...] = (("relative_to",), ("constraints", "max_tracking_error", "benchmark"))
+BENCHMARKS: tuple[Keys, ...] = (
+    ("relative_to",),
+    ("constraints", "max_tracking_error", "benchmark"),
+)
 
 # Under these keys a strategy adds to the defaults. Anywhere else it replaces them.
 _MERGED = {(), ("constraints",), ("constraints", "groups"), ("estimation",), ("sizing",)}
@@ -37,7 +40,9 @@ def inline_strategies(study: Document, sources: list[Path]) -> None:
             sources.append(path := place.folder / setting.replace("\\", "/"))
             if not path.is_file():
                 raise SettingError(keys, f"there is no file {path}. Paths start from the study.")
-            study.put(keys, _rebased(read_document(path), Path(setting.replace("\\", "/")).parent, place))
+            study.put(
+                keys, _rebased(read_document(path), Path(setting.replace("\\", "/")).parent, place)
+            )
         elif setting is None or isinstance(setting, str):
             study.put(keys, Document({"objective": setting or name}, {(): place}))
 
