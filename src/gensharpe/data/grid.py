@@ -97,7 +97,7 @@ def _joined(cells: Iterable[str]) -> str:
 
 def read_text(stream: IO[bytes], name: str, options: FileOptions, log: Log) -> Grid:
     """The cells of a delimited text file."""
-    lines = _decoded_lines(stream, name, options.encoding, log)
+    lines = decoded_lines(stream, name, options.encoding, log)
     start = next((line.lstrip() for line in lines if line.strip()), None)
     if start is None:
         raise InputError(f"{name} is empty. Download or export it again.")
@@ -115,7 +115,7 @@ def read_text(stream: IO[bytes], name: str, options: FileOptions, log: Log) -> G
     return _unquoted(lines, separator, name)
 
 
-def _decoded_lines(stream: IO[bytes], name: str, given: str | None, log: Log) -> list[str]:
+def decoded_lines(stream: IO[bytes], name: str, given: str | None, log: Log) -> list[str]:
     start = stream.read(4096)
     known = next((codec for mark, codec in _MARKS.items() if start.startswith(mark)), given)
     if known is None and start.count(0) > len(start) / 4:

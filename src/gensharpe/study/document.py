@@ -14,7 +14,7 @@ from ruamel.yaml import YAML, YAMLError, events, nodes
 
 from gensharpe.common.errors import InputError, SettingError
 from gensharpe.data.dataset import Log
-from gensharpe.data.grid import _decoded_lines as decoded_lines
+from gensharpe.data.grid import decoded_lines
 
 Keys = tuple[str | int, ...]
 

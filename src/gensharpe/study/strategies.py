@@ -48,7 +48,7 @@ def inline_strategies(study: Document, sources: list[Path]) -> None:
 
 
 def _rebased(strategy: Document, folder: Path, place: Place) -> Document:
-    """A strategy file's paths as they would be written at ``place``, from which it is in ``folder``."""
+    """A strategy file in ``folder``, with its paths as they would be written at ``place``."""
     for keys in BENCHMARKS:
         if isinstance(path := strategy.get(*keys, "path"), str):
             moved = Document((folder / path).as_posix(), strategy.at(*keys, "path").places)
