@@ -23,7 +23,8 @@ def test_a_planted_difference_is_found_and_covered():
     covered = trials["measure"].map(truth(PLANTED)).between(trials["low"], trials["high"])
     assert covered.groupby(trials["measure"]).mean().min() >= 0.9
     assert (trials["low"] > 0).groupby(trials["measure"]).mean().min() >= 0.8
-    assert ((trials["low"] > 0) | (trials["high"] < 0)).equals(trials["p_value"] <= 0.05)
+    # An interval for the EPM ends at exactly 0 where both series may have no edge.
+    assert ((trials["low"] < 0) & (trials["high"] > 0)).equals(trials["p_value"] > 0.05)
 
 
 def test_the_interval_is_near_archs_percentile_interval():

@@ -37,7 +37,7 @@ def test_merging_counts_an_asset_as_listed_from_its_first_price(read):
 
 def test_merging_weekends_away_changes_the_length_of_the_year(read):
     prices = walk(freq="D")
-    prices.loc[prices.index.dayofweek > 4, "B"] = np.nan
+    prices.loc[prices.index.day_of_week > 4, "B"] = np.nan
     assert read(prices).periods_per_year == 365
     assert read(prices, gaps="merge").periods_per_year == 252
 

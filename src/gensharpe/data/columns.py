@@ -86,7 +86,7 @@ def read_dates(
     in_utc = any("Unix" in remark for remark in remarks) or re.search(
         r"(Z|\+00:?00|UTC)$", cells[rows[0]]
     )
-    if in_utc and len(dates) > 20 and set(dates.dayofweek) == {6, 0, 1, 2, 3}:
+    if in_utc and len(dates) > 20 and set(dates.day_of_week) == {6, 0, 1, 2, 3}:
         log.warn(
             "the dates are in UTC and run from Sunday to Thursday. If the market trades from "
             "Monday to Friday, each is a day early: export local dates.",
