@@ -16,6 +16,7 @@ from gensharpe.common.errors import (
     SolverError,
     UnboundedError,
 )
+from gensharpe.common.release import __version__ as __version__
 
 if _TYPE_CHECKING:
     from gensharpe import measures
@@ -25,8 +26,6 @@ if _TYPE_CHECKING:
     from gensharpe.optimization import Allocation, Orders, optimize, orders, ratio, rule
     from gensharpe.reporting.charts import charts
     from gensharpe.reporting.page import report
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Allocation",

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from gensharpe import __version__
 from gensharpe.cli.console import reporting_errors
 from gensharpe.cli.flags import (
     ACCOUNT,
@@ -19,6 +18,7 @@ from gensharpe.cli.flags import (
     Request,
     on_study,
 )
+from gensharpe.common.release import __version__
 
 app = typer.Typer(
     help="Portfolios that maximize ratios which see skewness and fat tails.",

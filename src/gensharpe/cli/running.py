@@ -9,13 +9,13 @@ from typing import Any
 
 import typer
 
-from gensharpe import __version__
 from gensharpe.cli.changes import changes_of
 from gensharpe.cli.console import tell
 from gensharpe.cli.flags import Request
 from gensharpe.cli.jobs import JOBS
 from gensharpe.common.errors import GensharpeError, InputError
 from gensharpe.common.files import write_atomically
+from gensharpe.common.release import __version__
 from gensharpe.reporting import terminal
 from gensharpe.reporting.export import as_csv, as_json
 from gensharpe.reporting.formats import figures

@@ -11,10 +11,10 @@ import jinja2
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from gensharpe import __version__
 from gensharpe.backtesting import Backtest
 from gensharpe.common.errors import InputError
 from gensharpe.common.files import write_atomically
+from gensharpe.common.release import __version__
 from gensharpe.comparison import Comparison, Ranking
 from gensharpe.data.summary import digest_of
 from gensharpe.reporting.charts import charts

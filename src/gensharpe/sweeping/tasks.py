@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from gensharpe import __version__
 from gensharpe.backtesting import Settings, walk_forward
 from gensharpe.backtesting.fallbacks import FALLBACKS
 from gensharpe.common.errors import GensharpeError, SettingError
 from gensharpe.common.files import write_atomically
 from gensharpe.common.panel import Panel
+from gensharpe.common.release import __version__
 from gensharpe.optimization import Strategy
 
 

@@ -1,0 +1,7 @@
+# Objectives written in Python. They run only when the command line names their file:
+#   gensharpe compare configs/custom.yaml --plugin strategies/custom.py
+version: 1
+data: {sample: us-market, start: 1980}
+cost: 10bp
+strategies: [gsr, sortino, inverse_volatility]
+backtest: {window: 120, rebalance: yearly}

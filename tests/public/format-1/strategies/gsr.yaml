@@ -1,0 +1,2 @@
+# The generalized Sharpe ratio: the best mix for an investor with exponential utility.
+objective: gsr

@@ -1,0 +1,2 @@
+# The maximum-Sharpe portfolio, which sees only mean and variance.
+objective: sharpe
