@@ -21,8 +21,6 @@ ROOT = Path(__file__).parents[1]
 PAGES = {p.name: p.read_text("utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 BLOCK = re.compile(r"^```(python|console|yaml|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
-pytestmark = pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
-
 
 @pytest.fixture
 def clone(starter):

@@ -10,8 +10,6 @@ import gensharpe as gs
 from tests.markets import market
 from tests.optimization.direct import skfolio_sharpe
 
-pytestmark = pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
-
 
 def in_money(returns, bills, targets, cost, lag, fee):
     """Net returns of an account that starts with a million, kept row by row."""

@@ -13,8 +13,6 @@ from tests.markets import market
 ROOT = Path(__file__).parents[2]
 QUICK = ["--rebalance", "yearly", "--resamples", 100]
 
-pytestmark = pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
-
 
 def strict(result):
     def refuse(constant):

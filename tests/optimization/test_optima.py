@@ -207,7 +207,6 @@ def test_sharpe_weights_agree_with_the_peers(cap):
         np.testing.assert_allclose(weights, peer, atol=1e-4)
 
 
-@pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
 def test_more_assets_than_rows(shared):
     returns = gs.read_returns(shared("data/panel_sp500_daily.csv"))
     assert gs.optimize(returns, "gsr").status == "optimal"

@@ -6,7 +6,6 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
-import pytest
 import typer
 
 import gensharpe as gs
@@ -100,7 +99,6 @@ def json_keys(cli):
     yield "json " + shape(json.loads(cli("optimize", "absent", "--json", code=2).stdout))
 
 
-@pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
 def test_the_public_surface_is_as_released(cli, starter):
     shutil.copy(HERE / "format-1/every-key.yaml", starter)
     found = [*python(), *flags(), *study_keys(), *json_keys(cli)]

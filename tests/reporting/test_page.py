@@ -83,7 +83,6 @@ def test_each_commands_page(browser, cli, starter, arguments, charts):
     assert f"gensharpe {gs.__version__}" in page.locator("dl").inner_text()
 
 
-@pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
 def test_five_hundred_assets(browser, tmp_path):
     returns = market(0, 100, 500, mean=0.002)
     strategy = {"objective": "gsr", "constraints": {"max_weight": 0.01}}

@@ -21,8 +21,6 @@ FLAGS = [
     "--json",
 ]
 
-pytestmark = pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
-
 
 @pytest.fixture
 def sweep(cli, starter):

@@ -110,8 +110,10 @@ def _descend(
     for count in range(_MOST_STEPS):
         gradient, hessian, square_to = kernel.derivatives(point, rough=not count)
         scale = max(point.z @ hessian @ point.z, 1e-14 * hessian.trace() * point.z[-1] ** 2)
-        if kernel.pinned and point.value < 1e-18 * hessian.trace():  # no variance is left to remove
+        if kernel.pinned and point.value <= 1e-18 * hessian.trace():  # no variance is left
             return point, 1.0
+        if not scale > 0:
+            raise SolverError("one row has taken all the weight")
         step, length = stepper.step(point.z, gradient, hessian, square_to)
         point, full = _search(kernel, stepper, point, step, float(gradient @ step), length, scale)
         length /= scale
