@@ -2,8 +2,8 @@
 
     python benchmarks/evidence.py FOLDER [--store DIR]
 
-FOLDER holds the files named below. It takes about ten minutes on two cores; finished backtests
-are kept in the store.
+FOLDER holds the files named below, and evidence.md.in the page's words. It takes about ten minutes
+on two cores; finished backtests are kept in the store.
 """
 
 import argparse
@@ -12,11 +12,14 @@ from itertools import product
 from pathlib import Path
 
 import pandas as pd
+from ruamel.yaml import YAML
 from skfolio.datasets import load_sp500_dataset
 
 import gensharpe as gs
 from gensharpe.backtesting import Settings
 from gensharpe.common.panel import as_panel
+from gensharpe.comparison.bootstrap import Bootstrap
+from gensharpe.comparison.significance import Contrast
 from gensharpe.data.summary import digest_of
 from gensharpe.optimization import Strategy
 from gensharpe.sweeping.tasks import Store, Task
@@ -28,7 +31,7 @@ PLAIN = ("sharpe", "gsr", "epm", "assr", "equal_weight")
 GRID = {
     "smoothing": (0, 0.5, 0.9),
     "mean_shrinkage": (0, 0.5, 0.75, 0.9, 1, "auto"),
-    "half_life": (None, 24, 60),
+    "half_life": (None, "2 years", "5 years"),
     "horizon": (1, 3),
 }
 
@@ -49,7 +52,7 @@ def markets(folder):
     }
     held_back = {
         "skfolio's 20 stocks": read(load_sp500_dataset(), resample="monthly"),
-        "Riskfolio-Lib's stocks": read(folder / "xlsx_riskfolio_Assets.xlsx", resample="monthly"),
+        "6 managers": read(folder / "pa_managers.csv", include=[f"HAM{n}" for n in range(1, 7)]),
     }
     return searched, held_back
 
@@ -75,21 +78,121 @@ def yearly_gsr(table, bills):
     return gs.measures.gsr(table.sub(bills, axis=0)) * 12**0.5
 
 
+def markdown(rows):
+    table = pd.DataFrame(rows)
+    lines = [table.columns, ["---"] * table.shape[1], *table.to_numpy()]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def results(data, strategies, store):
+    """A row per market, window and strategy, with its GSR tested against Sharpe's."""
+    rows = []
+    for (market, window), table, bills, done in backtests(data, strategies, store):
+        pairs = [(name, "sharpe") for name in table if name != "sharpe"]
+        tests = Contrast(table, bills, 12, ["gsr"]).table([pairs], Bootstrap())
+        figures = gs.score(table, risk_free=pd.Series(bills, table.index))
+        figures = figures.join(tests.set_index("strategy")[["difference", "p_value"]])
+        figures["turnover"] = [12 * sum(done[name].turnover) / len(table) for name in figures.index]
+        figures["fallbacks"] = [done[name].fallbacks for name in figures.index]
+        years = f"{table.index[0].year}–{table.index[-1].year}"
+        rows.append(figures.loc[list(table)].assign(case=f"{market}, {window}", years=years))
+    return pd.concat(rows).rename_axis("strategy").reset_index()
+
+
+def side_by_side(found, column, form, names):
+    """A row per case and a column per strategy, with the mean of the cases last."""
+    wide = found.pivot(index="case", columns="strategy", values=column)
+    wide = wide.loc[found["case"].unique(), list(names)]
+    wide.loc["**mean**"] = wide.mean()
+    cells = wide.map(form.format).rename(columns="`{}`".format).rename_axis("data, window")
+    if column == "gsr":
+        tested = found[found["strategy"] == names[1]].set_index("case")
+        cells.insert(0, "years", tested["years"])
+        cells[f"`{names[1]}` less `sharpe`"] = tested["difference"].map("{:+.2f}".format)
+        cells["p"] = tested["p_value"].map("{:.2f}".format)
+    return markdown(cells.fillna("").reset_index())
+
+
+def tally(found, name, rival):
+    gsr = found.pivot(index="case", columns="strategy", values="gsr")
+    return f"{(gsr[name] > gsr[rival]).sum()} of {len(gsr)}"
+
+
 def search(data, store):
-    """Each setting's GSR less that of each rival, averaged over the cases."""
+    """Each setting's GSR less that of each rival, averaged over the cases; the best first."""
     settings = [dict(zip(GRID, values, strict=True)) for values in product(*GRID.values())]
     strategies = {i: Strategy(objective="gsr", estimation=s) for i, s in enumerate(settings)}
     strategies |= {name: Strategy(objective=name) for name in ("sharpe", "equal_weight")}
     found = pd.DataFrame({c: yearly_gsr(t, b) for c, t, b, _ in backtests(data, strategies, store)})
     own, rivals = found.iloc[: len(settings)], found.iloc[len(settings) :]
-    table = pd.DataFrame(settings, dtype=object).assign(
-        over_sharpe=(own - rivals.loc["sharpe"]).mean(axis=1),
-        over_equal=(own - rivals.loc["equal_weight"]).mean(axis=1),
-        over_better=(own - rivals.max()).mean(axis=1),
-        worst=(own - rivals.max()).min(axis=1),
-        wins=(own > rivals.max()).sum(axis=1),
+    gaps = {
+        "over `sharpe`": own - rivals.loc["sharpe"],
+        "over `equal_weight`": own - rivals.loc["equal_weight"],
+        "over the better": own - rivals.max(),
+    }
+    table = pd.DataFrame(settings, dtype=object).fillna("").rename(columns="`{}`".format)
+    for title, gap in gaps.items():
+        table[title] = gap.mean(axis=1).map("{:+.3f}".format).to_numpy()
+    table["wins"] = (gaps["over the better"] > 0).sum(axis=1).to_numpy()
+    order = gaps["over the better"].mean(axis=1).to_numpy().argsort()[::-1]
+    return table.iloc[order].assign(rank=range(1, len(table) + 1)).set_index("rank", append=True)
+
+
+def distances(data):
+    """How much of the portfolio the GSR places otherwise than Sharpe, over ten-year windows."""
+    daily = load_sp500_dataset().pct_change().iloc[1:], None
+    cases = {"skfolio's 20 stocks, daily": (*daily, 2520)}
+    cases |= {f"{name}, monthly": (*pair, 120) for name, pair in data.items()}
+    rows = []
+    for case, (returns, bills, window) in cases.items():
+        if len(returns) >= window + 24:
+            rate = None if bills is None else pd.Series(bills, returns.index)
+            options = {"window": window, "rebalance": "yearly", "risk_free": rate}
+            weights = gs.backtest(returns, ["gsr", "sharpe"], **options).weights
+            apart = (weights["gsr"] - weights["sharpe"]).abs().sum(axis=1) / 2
+            rows.append({"data": case, "mean": f"{apart.mean():.1%}", "most": f"{apart.max():.1%}"})
+    return markdown(rows)
+
+
+def page(folder, store):
+    searched, held_back = markets(folder)
+    robust = YAML().load(ROOT / "strategies/robust-gsr.yaml")
+    plain = {name: Strategy(objective=name) for name in PLAIN}
+    tuned = {name: plain[name] for name in ("sharpe", "gsr", "equal_weight")} | {
+        "robust-gsr": Strategy(**robust),
+        "robust-sharpe": Strategy(**{**robust, "objective": "sharpe"}),
+    }
+    order = ("sharpe", "robust-gsr", "robust-sharpe", "gsr", "equal_weight")
+    main, ranked = results(searched, plain, store), search(searched, store)
+    seen, unseen = results(searched, tuned, store), results(held_back, tuned, store)
+    gaps = main.query("strategy == 'gsr'")["difference"]
+    ratios = main.query("strategy != 'equal_weight'")
+    single = (ranked.iloc[:, : len(GRID)] != ranked.loc[0].iloc[0, : len(GRID)]).sum(axis=1) <= 1
+    shown = ranked[single | (ranked.index.get_level_values("rank") <= 5)]
+    turnover = seen.groupby("strategy")["turnover"].mean()
+    return (
+        (ROOT / "benchmarks/evidence.md.in")
+        .read_text("utf-8")
+        .format(
+            gsr=side_by_side(main, "gsr", "{:.2f}", PLAIN),
+            sharpe=side_by_side(main, "sharpe", "{:.2f}", PLAIN),
+            skewness=side_by_side(main, "skewness", "{:.2f}", PLAIN),
+            over_sharpe=tally(main, "gsr", "sharpe"),
+            over_equal=tally(main, "gsr", "equal_weight"),
+            gap=gaps.agg(["min", "max", "mean"]),
+            significant=(ratios["p_value"] <= 0.05).sum(),
+            tests=ratios["p_value"].count(),
+            fallbacks=ratios.groupby("strategy")["fallbacks"].sum(),
+            distances=distances(held_back | searched),
+            tried=len(ranked),
+            search=markdown(shown.reset_index("rank")),
+            seen=side_by_side(seen, "gsr", "{:.2f}", order),
+            unseen=side_by_side(unseen, "gsr", "{:.2f}", order),
+            unseen_sharpe=tally(unseen, "robust-gsr", "sharpe"),
+            unseen_equal=tally(unseen, "robust-gsr", "equal_weight"),
+            turnover=turnover,
+        )
     )
-    return table.sort_values("over_better", ascending=False), found
 
 
 if __name__ == "__main__":
@@ -98,7 +201,4 @@ if __name__ == "__main__":
     parser.add_argument("--store", type=Path, default=Path(".gensharpe"))
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", gs.DataWarning)
-    searched, held_back = markets(arguments.folder)
-    table, found = search(searched, Store(arguments.store))
-    pd.set_option("display.width", 250, "display.max_rows", 200, "display.max_columns", 30)
-    print(table.round(3), found.loc[[*table.index[:12], "sharpe", "equal_weight"]].round(2))
+    (ROOT / "docs/evidence.md").write_text(page(arguments.folder, Store(arguments.store)), "utf-8")

@@ -85,6 +85,22 @@ def test_half_life():
     assert_same(gs.optimize(RETURNS, "gsr", estimation={"half_life": 48}), by_hand)
 
 
+@pytest.mark.parametrize(
+    ("time", "periods", "rows"), [("4 years", 12, 48), ("18 months", 52, 78), ("1 year", 252, 252)]
+)
+def test_a_half_life_in_time_follows_the_frequency(time, periods, rows):
+    timed = gs.optimize(
+        RETURNS.to_numpy(), estimation={"half_life": time}, periods_per_year=periods
+    )
+    assert_same(timed, gs.optimize(RETURNS.to_numpy(), estimation={"half_life": rows}))
+
+
+@pytest.mark.parametrize("time", [0, -3, "0 years", "2 weeks", "5%", True, np.inf, "2 years"])
+def test_a_half_life_needs_a_length_and_a_time_needs_a_frequency(time):
+    with pytest.raises(gs.InputError, match="half_life"):
+        gs.optimize(RETURNS.to_numpy(), estimation={"half_life": time})
+
+
 def test_horizon():
     quarters = (1 + RETURNS).rolling(3).apply(np.prod).dropna() - 1
     best, by_hand = gs.optimize(RETURNS, "gsr", estimation={"horizon": 3}), gs.optimize(quarters)

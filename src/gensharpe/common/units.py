@@ -1,4 +1,4 @@
-"""Rates and weights as people write them: ``0.02``, ``"2%"`` or ``"200bp"``."""
+"""Amounts as people write them: ``0.02``, ``"2%"``, ``"200bp"`` or ``"2 years"``."""
 
 import math
 import re
@@ -6,6 +6,7 @@ from decimal import Decimal
 from numbers import Real
 
 RATE_PATTERN = r"^\s*([-+−]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%|[bB][pP][sS]?)?\s*$"
+SPAN_PATTERN = r"^\s*(\d{1,9}(?:\.\d+)?)\s*(?:(month|year)s?)?\s*$"
 
 
 def parse_rate(value: object) -> float:
@@ -31,6 +32,20 @@ def parse_small_rate(value: object, ceiling: float = 0.5) -> float:
             "Write the unit to settle it."
         )
     return number
+
+
+def parse_span(value: object) -> tuple[float, str | None]:
+    """A positive length of time and its unit: ``"month"``, ``"year"``, or ``None`` for rows."""
+    number, unit = math.nan, None
+    if isinstance(value, str) and (match := re.match(SPAN_PATTERN, value)):
+        number, unit = float(match[1]), match[2]
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        number = parse_rate(value)
+    if not number > 0:
+        raise ValueError(
+            f"should be rows above 0, or a time such as 2 years or 18 months, not {value!r:.60}."
+        )
+    return number, unit
 
 
 def percent(number: float, digits: int = 4) -> str:

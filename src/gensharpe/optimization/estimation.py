@@ -4,7 +4,7 @@ import numpy as np
 
 from gensharpe.common.errors import SettingError, listing
 from gensharpe.common.panel import Panel
-from gensharpe.common.units import percent
+from gensharpe.common.units import parse_span, percent
 from gensharpe.measures.sample import Floats
 from gensharpe.optimization.history import History
 from gensharpe.optimization.per_asset import spread
@@ -31,6 +31,10 @@ class Estimator:
                     ["estimation", key],
                     "needs rows in time order, which scenarios lack. Remove it.",
                 )
+        self.half_life, unit = parse_span(settings.half_life) if settings.half_life else (0.0, None)
+        if unit:
+            periods = panel.periods(f"estimation.half_life, being in {unit}s,")
+            self.half_life *= periods if unit == "year" else periods / 12
         self.views = None
         if settings.expected_returns is not None:
             keys = ("estimation", "expected_returns")
@@ -42,11 +46,11 @@ class Estimator:
 
     def probabilities(self, history: History) -> Floats:
         rows = len(history.returns)
-        if self.given is None and not self.settings.half_life:
+        if self.given is None and not self.half_life:
             return np.full(rows, 1 / rows)
         p = np.ones(rows) if self.given is None else self.given[history.rows]
-        if self.settings.half_life:
-            p = p * decay(rows, self.settings.half_life)
+        if self.half_life:
+            p = p * decay(rows, self.half_life)
         if np.count_nonzero(p) < 2:
             raise SettingError(["probabilities"], "fewer than two of the rows in use count at all.")
         return p / p.sum()

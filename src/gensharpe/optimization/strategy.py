@@ -29,7 +29,7 @@ from gensharpe.common.models import (
     short_for,
     validate,
 )
-from gensharpe.common.units import parse_rate, parse_small_rate
+from gensharpe.common.units import SPAN_PATTERN, parse_rate, parse_small_rate, parse_span
 from gensharpe.optimization.objectives import Objective, objective_schema, parse_objective
 from gensharpe.optimization.per_asset import by_name, per_asset
 
@@ -74,6 +74,11 @@ def _shrinkage(value: object) -> float | str:
     return number
 
 
+def _span(value: object) -> object:
+    number, unit = parse_span(value)
+    return value if unit else number
+
+
 def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
@@ -87,6 +92,11 @@ BenchmarkSetting = Annotated[
 Share = Annotated[Rate, Field(ge=0)]
 Risk = Annotated[float, Field(gt=0), rate_below(1), WithJsonSchema(RATE_SCHEMA)]
 Positive = Annotated[Number, Field(gt=0)]
+Span = Annotated[
+    Any,
+    PlainValidator(_span),
+    WithJsonSchema({"type": ["number", "string"], "exclusiveMinimum": 0, "pattern": SPAN_PATTERN}),
+]
 
 
 class Group(Model):
@@ -168,8 +178,8 @@ class Estimation(Model):
         WithJsonSchema({"anyOf": [*RATE_SCHEMA["anyOf"], {"const": "auto"}]}),
     ] = 0.0
     """How far each mean moves to the average of the means: 0 to 1, or auto."""
-    half_life: Positive | None = None
-    """The age, in rows, at which a row counts half."""
+    half_life: Span | None = None
+    """The age at which a row counts half: a number of rows, or a time such as `2 years`."""
     horizon: Annotated[Count, Field(ge=1)] = 1
     """Judge overlapping returns compounded over so many rows."""
     expected_returns: Annotated[Any, *per_asset(partial(parse_small_rate, ceiling=1))] | None = None
