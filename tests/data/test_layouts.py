@@ -70,6 +70,8 @@ TWO = {
     "title and total": "Report of 2024-01-18\n\ndate,A,B\n" + lines("{iso},{a},{b}\n") + "Total,4438,83\n",
     "units": "date,A,B\n,USD,EUR\n" + lines("{iso},{a},{b}"),
     "groups": ",Stocks,Bonds\ndate,A,B\n" + lines("{iso},{a},{b}"),
+    "merged caption": "Details,Values,\ndate,A,B\n" + lines("{iso},{a},{b}"),
+    "caption on the right": ",,Prices\ndate,A,B\n" + lines("{iso},{a},{b}"),
     "comments": "date,A,B,remark\n" + lines("{iso},{a},{b},fine\n# checked"),
     "repeated header": lines("date,A,B\n{iso},{a},{b}"),
     "repeated rows": "date,A,B\n" + lines("{iso},{a},{b}\n{iso},{a},{b}"),

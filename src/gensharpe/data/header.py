@@ -61,8 +61,12 @@ def headings(
         return [Heading(column, *pair) for column, pair in zip(columns, pairs, strict=True)]
 
     others = [(corner, _spanned(cells)) for corner, cells in levels if cells is not fields]
-    if any(all(cells) and len(set(cells)) < len(cells) for _, cells in levels):
-        fields = _spanned(fields)  # merged over a row of assets that repeats under each field
+    rows = [cells for _, cells in levels]
+    over_names = any(map(all, rows[: rows.index(fields)]))
+    if over_names and len(set(filter(None, fields))) == 1:
+        fields = [max(fields)] * len(fields)  # a caption, wherever in the row it stands
+    elif over_names or any(all(cells) and len(set(cells)) < len(cells) for cells in rows):
+        fields = _spanned(fields)  # merged over a row of assets
     repeated = len(set(filter(None, fields))) < sum(map(bool, fields))
     assets = [""] * len(columns)
     for corner, cells in [] if long else others:
@@ -148,7 +152,7 @@ def choose(
             whose = f" for {listing(sorted(lacking))}" if any(lacking) else ""
             raise InputError(
                 f"{name} has several values{whose}, and none is plainly the one to use. "
-                f"Set field to one of: {listing(fields, 16)}."
+                f"Set field to one of: {listing(filter(None, fields), 16)}."
             )
     if field_of(picked[0].field) in ("return", "log_return"):
         return picked, []
