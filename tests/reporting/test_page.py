@@ -55,6 +55,20 @@ def test_a_comparison_keeps_names_as_text(browser, tmp_path):
     assert page.locator("b, i").count() == 0
 
 
+def test_on_paper_charts_fit_and_tables_are_whole(browser, tmp_path):
+    result = gs.rank(market(0, 100, 60))
+    page = opened(browser, gs.report(result, tmp_path / "report.html"), len(gs.charts(result)))
+    hidden = "box => box.scrollHeight - box.clientHeight"
+    assert page.locator(".scroll").first.evaluate(hidden) > 0
+    assert "all of its 60 rows" in page.locator(".more:visible").first.inner_text()
+    page.emulate_media(media="print")
+    assert page.locator(".scroll").first.evaluate(hidden) == 0
+    for chart in page.locator(".chart").all():
+        room, drawing = chart.bounding_box(), chart.locator(".main-svg").first.bounding_box()
+        assert 100 < drawing["height"] <= room["height"]
+        assert 100 < drawing["width"] <= room["width"]
+
+
 def test_a_strategy_has_one_colour():
     figures = gs.charts(gs.compare(RETURNS, window=60, rebalance=12, resamples=100))
     colours = {
