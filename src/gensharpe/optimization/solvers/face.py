@@ -11,6 +11,7 @@ from gensharpe.optimization.problem import Problem
 from gensharpe.optimization.region import Region
 
 _BLOCK = 100_000  # cells of a table that are weighted at a time, so that no copy of it is made
+_SMALL = 1_000_000  # up to so many products, BLAS's general routine beats its symmetric one
 _ENOUGH = 2000  # rows per column that give a covariance good enough for a first step
 
 
@@ -22,13 +23,16 @@ def moments(table: Floats, q: Floats, rough: bool = False) -> tuple[Floats, Floa
     rows, width = table.shape
     if rough and (stride := rows // (_ENOUGH * width)) > 2 and (share := q[::stride].sum()) > 0:
         return q @ table, moments(table[::stride], q[::stride] / share)[1]
-    root, step = np.sqrt(q), max(_BLOCK // width, 1000)
-    mean, second = np.zeros(width), np.zeros((width, width))
-    for start in range(0, rows, step):
-        part = root[start : start + step]
-        block = table[start : start + step] * part[:, None]
-        mean += part @ block
-        second += block.T @ block
+    if rows * width * width <= _SMALL:
+        mean, second = q @ table, (table * q[:, None]).T @ table
+    else:
+        root, step = np.sqrt(q), max(_BLOCK // width, 1000)
+        mean, second = np.zeros(width), np.zeros((width, width))
+        for start in range(0, rows, step):
+            part = root[start : start + step]
+            block = table[start : start + step] * part[:, None]
+            mean += part @ block
+            second += block.T @ block
     second -= mean[:, None] * mean
     return mean, second
 
