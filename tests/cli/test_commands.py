@@ -215,3 +215,51 @@ def test_a_missing_extra_gives_its_install_command(
     for name in [module, *(name for name in sys.modules if name.startswith(f"{module}.parquet"))]:
         monkeypatch.setitem(sys.modules, name, None)
     assert f'pip install ".[{extra}]"' in cli(*arguments, code=2).stderr
+
+
+def test_orders_when_one_market_was_closed_on_the_last_day(cli, tmp_path):
+    prices = 100 * (1 + market(0, 200, 2) / 4 + 0.002).cumprod()
+    prices.index = pd.bdate_range("2019-01-01", periods=200)
+    prices.iloc[[50, -1], 1] = np.nan
+    prices.to_csv(file := tmp_path / "prices.csv")
+    found = strict(cli("optimize", file, "--objective", "equal_weight", "--cash", 1e6, "--json"))
+    assert [order["price"] for order in found["orders"]] == pytest.approx(
+        [prices.iloc[-1, 0], prices.iloc[-2, 1]]
+    )
+    assert "(for A1, the close before)" in " ".join(found["notes"])
+
+
+def test_a_value_typed_as_a_price_is_pointed_out(cli, starter):
+    last = pd.read_csv("prices.csv").iloc[-1]
+    rows = f"market,100,{100 * last['market']}\nvalue,100,{1.1 * last['value']}"
+    Path("held.csv").write_text(f"asset,shares,price\n{rows}\n")
+    found = strict(cli("optimize", "--holdings", "held.csv", "--cost", "15bp", "--json"))
+    [warning] = [text for text in found["warnings"] if "far from the data's last" in text]
+    assert "market" in warning
+    assert "value" not in warning
+    assert "Trading costs 0.15% of the amount traded." in found["notes"]
+
+
+def test_an_excess_return_with_a_risk_free_rate_is_pointed_out(cli, tmp_path):
+    market(0, 60, 2).set_axis(["Mkt-RF", "SMB"], axis=1).to_csv(file := tmp_path / "factors.csv")
+    assert "twice" in cli("score", file, "--risk-free", "2%").stderr
+    assert "twice" not in cli("score", file).stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--cash", "100,000"], "no unit or comma"),
+        (["--exclude", "market,value"], "Repeat the flag"),
+        (["--set", "constraints.max_assets=3"], "defaults.constraints"),
+    ],
+)
+def test_a_slip_in_a_flag_gets_its_remedy(cli, starter, flags, words):
+    assert words in cli("optimize", *flags, code=2).stderr
+
+
+def test_results_are_written_though_nobody_reads_the_tables(starter):
+    command = [sys.executable, "-m", "gensharpe", "score", "--out", "out"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        process.stdout.close()
+    assert json.loads((starter / "out/score.json").read_text())["command"] == "score"

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.bootstrap import StationaryBootstrap
+from calibration import PLANTED, strategies, trial, truth
 
-from benchmarks.calibration import PLANTED, strategies, trial, truth
 from gensharpe.comparison.bootstrap import Bootstrap
 from gensharpe.comparison.significance import Contrast
 

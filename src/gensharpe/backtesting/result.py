@@ -93,10 +93,8 @@ def _warnings(schedule: Schedule, walks: Mapping[str, Walk]) -> list[str]:
     if gaps := int((schedule.listed & ~schedule.known).sum()):
         found.append(f"{gaps:,} missing returns inside histories count as an unchanged price.")
     for name, walk in walks.items():
-        own = list(walk.decider.allocator.mandate.cautions)
+        own = list(walk.decider.allocator.cautions)
         own += dict.fromkeys(e.reason for e in walk.events if e.event in ("warning", "ruin"))
-        if walk.decider.strategy.cost_horizon and not walk.decider.allocator.cost.any():
-            own.append("No cost was given, so cost_horizon has no effect.")
         fallbacks = [event for event in walk.events if event.event in FALLBACKS]
         if 2 * len(fallbacks) > len(schedule.rows):
             own.append(

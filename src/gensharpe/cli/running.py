@@ -16,6 +16,7 @@ from gensharpe.cli.jobs import JOBS
 from gensharpe.common.errors import GensharpeError, InputError
 from gensharpe.common.files import write_atomically
 from gensharpe.common.release import __version__
+from gensharpe.optimization.per_asset import cost_note
 from gensharpe.reporting import terminal
 from gensharpe.reporting.export import as_csv, as_json
 from gensharpe.reporting.formats import figures
@@ -38,6 +39,8 @@ def run(command: str, request: Request, grid: Sequence[str] = (), **options: Any
         except GensharpeError:
             _remark(study.notes, study.warnings)
             raise
+    if command != "score":
+        study.notes.append(cost_note(study.settings.cost))
     _add_data(outline, study)
     page = ""
     if request.out:
@@ -104,13 +107,19 @@ def deliver(
                 "warnings": outline.warnings,
             }
         )
-    if not json:
-        terminal.show(outline)
-    if out:
-        # Empty tables are written too, or an earlier run's orders could pass for this one's.
-        files = {out / f"{name}.csv": as_csv(table) for name, table in outline.tables.items()}
-        files |= {out / f"{command}.json": document} | ({out / "report.html": page} if page else {})
-        write_atomically(files, inputs)
-        tell(f"\nWrote the tables to {out}" + (f". Open {out / 'report.html'}" if page else "."))
+    try:
+        if not json:
+            terminal.show(outline)
+    finally:  # also if the reader has closed the pipe
+        if out:
+            _write(outline, {f"{command}.json": document, "report.html": page}, out, inputs)
     if json:
         typer.echo(document, nl=False)
+
+
+def _write(outline: Outline, texts: dict[str, str], out: Path, inputs: Sequence[Path]) -> None:
+    # Empty tables are written too, or an earlier run's orders could pass for this one's.
+    files = {out / f"{name}.csv": as_csv(table) for name, table in outline.tables.items()}
+    write_atomically(files | {out / name: text for name, text in texts.items() if text}, inputs)
+    page = out / "report.html"
+    tell(f"\nWrote the tables to {out}" + (f". Open {page}" if texts[page.name] else "."))

@@ -102,5 +102,8 @@ def validate(model: type[M], data: object, keys: tuple[str | int, ...] = ()) -> 
         raise SettingError(keys, f"{given} is not a choice. {suggest(fault['input'], choices)}")
     if fault["type"] in ("model_type", "dict_type"):
         raise SettingError(keys, f"expected keys with values, like {{key: value}}, not {given}.")
+    if fault["type"] in ("float_parsing", "int_parsing"):
+        whole = "whole " if fault["type"] == "int_parsing" else ""
+        raise SettingError(keys, f"should be a {whole}number with no unit or comma, not {given}.")
     wanted = fault["msg"].replace("Input should", "should").replace("valid tuple", "list")
     raise SettingError(keys, f"{wanted}, not {given}.")

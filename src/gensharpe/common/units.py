@@ -29,7 +29,7 @@ def parse_small_rate(value: object, ceiling: float = 0.5) -> float:
     if abs(number) >= ceiling and not has_unit:
         raise ValueError(
             f"{number:g} would mean {percent(number)}; did you mean {number:g}%? "
-            "Write the unit to settle it."
+            "Write the unit (% or bp) to settle it."
         )
     return number
 

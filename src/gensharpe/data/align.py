@@ -69,6 +69,8 @@ def _require_cover(covered: np.ndarray, source: Calendar, target: Calendar, name
         limits = [f"start: {label(dates[good[0]])}"] if good[0] else []
         limits += [] if covered[-1] else [f"end: {label(dates[good[-1]])}"]
         remedy = f"Use a longer series, or set {' and '.join(limits)} for the data."
+        if source.index[0] < dates[0] and dates[-1] < source.index[-1]:
+            remedy = f"Such a row covers only part of a period. Set {' and '.join(limits)}."
     raise InputError(
         f"{name} runs from {label(source.index[0])} to {label(source.index[-1])}, and does not "
         f"match {np.count_nonzero(~covered)} of the {len(dates)} rows of the data, the first on "

@@ -19,7 +19,7 @@ class Dataset:
     """The risk-free return of each row; None if no rate was asked for."""
     probabilities: pd.Series | None
     prices: pd.Series | None
-    """Each asset's quoted price on the last row, NaN if absent or stale; None without prices."""
+    """Each asset's last quoted price, NaN if it is old or stale; None without prices."""
     notes: tuple[str, ...]
     """What was read and what was inferred, a sentence each."""
     warnings: tuple[str, ...]

@@ -75,7 +75,9 @@ def require(wanted: Iterable[str], names: Sequence[str], keys: Sequence[str]) ->
     known = set(names)
     for name in wanted:
         if name not in known:
-            raise SettingError(keys, f"the data has no column '{name}'. {suggest(name, names)}")
+            several = "," in name and known.issuperset(part.strip() for part in name.split(","))
+            hint = "Repeat the flag for each, or write a list." if several else suggest(name, names)
+            raise SettingError(keys, f"the data has no column '{name}'. {hint}")
 
 
 def selected(names: Sequence[str], options: DataOptions, reserved: Iterable[str]) -> list[str]:
@@ -109,7 +111,7 @@ def meaning_of(
 class Gathered:
     returns: Returns
     prices: pd.Series | None
-    """The quoted prices of the last row."""
+    """The quoted prices of the last row, or of the days just before it."""
     meanings: dict[int, Meaning]
     """By position in the list of tables, for those that hold a selected asset."""
 
@@ -176,6 +178,7 @@ def gather(
 
 
 def _last_price(prices: pd.DataFrame, after: pd.Timestamp, until: pd.Timestamp) -> pd.Series:
+    after = min(after, until - pd.Timedelta(days=5))  # a market may be closed for a long weekend
     span = prices.iloc[slice(*prices.index.searchsorted([after, until], "right"))]
     return span.ffill().iloc[-1] if len(span) else pd.Series(np.nan, prices.columns)
 

@@ -1,5 +1,6 @@
 """From options to a data set."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from gensharpe.data.reading import probability_column
 from gensharpe.data.returns import Returns, merged, resampled, trimmed
 from gensharpe.data.risk_free import note_first_days, rate_returns, rates_from_file
 from gensharpe.data.summary import describe, digest_of, history_of
+
+_EXCESS = re.compile(r"[-_ ]rf$|\bexcess\b", re.I)
 
 
 def load(options: DataOptions, risk_free: object = None, base: Path = Path()) -> Dataset:
@@ -84,6 +87,12 @@ def _load(
     elif whole:
         log.note("No risk-free rate was given, so it is taken as 0.")
 
+    excess = [name for name in table.columns if _EXCESS.search(name)]
+    if excess and rates is not None and rates.any():
+        log.warn(
+            f"{listing(excess)} is named like an excess return, so the risk-free rate may come off "
+            "it twice. Add the rate to it, or set risk_free to 0."
+        )
     prices = gathered.prices
     if prices is not None:
         prices = prices.groupby(level=0).first().reindex(table.columns).rename("price")
@@ -208,7 +217,7 @@ def _periods(returns: Returns, options: DataOptions, log: Log) -> float | None:
         # Merging weekends away, or days into months, changes the length of a row.
         frequency = infer_frequency(index) if len(index) > 10 else frequency
     if options.periods_per_year:
-        log.note(f"A year has {options.periods_per_year:g} rows, as declared (periods_per_year).")
+        log.note(f"Rows in a year: {options.periods_per_year:g}, as declared (periods_per_year).")
         return options.periods_per_year
     if frequency is None:
         if isinstance(index, pd.DatetimeIndex):

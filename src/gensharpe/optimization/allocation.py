@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gensharpe.common.display import issue_warnings, notebook_html
-from gensharpe.common.errors import SettingError
+from gensharpe.common.errors import SettingError, listing
 from gensharpe.common.models import validate
 from gensharpe.common.panel import Panel, as_panel, checked_probabilities
 from gensharpe.common.units import percent
@@ -139,17 +139,18 @@ def allocate(
             raise SettingError(
                 ["holdings"], "should be a weight per asset, like {A: 0.6, B: 0.4}, not amounts."
             )
-    elif strategy.constraints.max_turnover is not None or strategy.cost_horizon:
-        cautions.append("No holdings were given, so max_turnover and cost_horizon have no effect.")
-    if strategy.cost_horizon and not allocator.cost.any():
-        cautions.append("No cost was given, so cost_horizon has no effect.")
+    elif idle := [key for key, given in _trading_keys(strategy).items() if given is not None]:
+        cautions.append(f"No holdings were given, so today's weights ignore {' and '.join(idle)}.")
     if held and not held.weights.any():
         held = held._replace(limited=False)
+        if strategy.constraints.max_turnover is not None:
+            notes.append("Only cash is held, and max_turnover does not limit a first purchase.")
     decision = allocator.decide(history, held)
-    if (borrowed := decision.weights.sum() - 1) > 1e-9 and allocator.sized:
-        notes.append(
-            f"This size borrows {percent(borrowed, 3)} of wealth; sizing.max_leverage can cap it."
+    if held and len(sold := np.setdiff1d(held.weights.nonzero()[0], history.assets)):
+        cautions.append(
+            f"The weights sell all of {listing(panel.columns[sold])} only because it is left out."
         )
+    notes += _size_notes(strategy, decision) if allocator.sized else []
     measure, solution = strategy.objective.measure, decision.solution
     if measure and not strategy.objective.convex:
         sample = decision.problem.sample(solution.weights)
@@ -157,7 +158,22 @@ def allocate(
             cautions.append(f"Read {measure.name} with care: {remark}.")
     if solution.bound is not None and not solution.proven:
         notes.append("The search for the assets to hold ran out of time; time_limit can extend it.")
-    return Allocation(allocator, decision, notes, [*mandate.cautions, *cautions])
+    return Allocation(allocator, decision, notes, [*allocator.cautions, *cautions])
+
+
+def _trading_keys(strategy: Strategy) -> dict[str, float | None]:
+    turnover = strategy.constraints.max_turnover
+    return {"max_turnover": turnover, "cost_horizon": strategy.cost_horizon}
+
+
+def _size_notes(strategy: Strategy, decision: Decision) -> list[str]:
+    notes, most = [], strategy.sizing.max_leverage
+    if (borrowed := decision.weights.sum() - 1) > 1e-9:
+        remedy = "" if most else "; sizing.max_leverage can cap it"
+        notes.append(f"This size borrows {percent(borrowed, 3)} of wealth{remedy}.")
+    if most and math.isclose(np.abs(decision.weights).sum(), most):
+        notes.append(f"The size is at its cap, max_leverage {percent(most)}.")
+    return notes
 
 
 def optimize(

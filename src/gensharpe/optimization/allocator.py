@@ -11,6 +11,7 @@ from gensharpe.measures.sample import Floats
 from gensharpe.optimization import diagnosis
 from gensharpe.optimization.certificate import certify
 from gensharpe.optimization.decision import Decision, Holdings
+from gensharpe.optimization.doubts import doubts
 from gensharpe.optimization.estimation import Estimator, smoothing_for
 from gensharpe.optimization.history import History, cash_like
 from gensharpe.optimization.limits import Limit
@@ -44,6 +45,7 @@ class Allocator:
         self.mandate = Mandate(strategy, panel, self.places)
         self.estimator = Estimator(strategy.estimation, panel, self.places, p)
         self.cost = cost_rates(cost, self.places)
+        self.cautions = doubts(strategy, self.mandate.standing, self.cost)
         self.sized = bool(strategy.sizing.model_dump(exclude_none=True))
         if strategy.sizing.target_volatility:
             panel.periods("A yearly target_volatility")
@@ -69,7 +71,7 @@ class Allocator:
             else:
                 decision = self._mix(history, holdings, 1.0, warm, h)
         except InfeasibleError as error:
-            raise InfeasibleError(" ".join([str(error), *cautions])) from None
+            raise InfeasibleError(" ".join([str(error), *self.cautions, *cautions])) from None
         decision.cautions += cautions
         return decision
 
@@ -102,7 +104,7 @@ class Allocator:
         self, history: History, holdings: Holdings | None, size: float, warm: Start | None, h: float
     ) -> Decision:
         notes: list[str] = []
-        target, budget = self.targets.at(history)
+        target, budget = self.targets.at(history, notes)
         p = self.estimator.probabilities(history)
         region = self._region(history, p, budget, holdings, size)
         raw = self._scenarios(history, p)

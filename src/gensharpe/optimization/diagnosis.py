@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -98,13 +99,11 @@ def _contradiction(problem: Problem, selection: Selection) -> str:
         if shortfall(assets, limits, limits) <= _MET:
             return _selection_conflict(problem, selection)
         conflict = _smallest_conflict(assets, limits)
-        moves = [(limit, shortfall(assets, conflict, [limit])) for limit in conflict]
-        rest = [limit for limit in limits if limit not in conflict]
-        whole = min(shortfall(assets, limits, [limit]) for limit in conflict) if rest else 0.0
+        remedies = _remedies(assets, limits, conflict)
+        more = not remedies
+        remedies = remedies or _remedies(assets, conflict, conflict)
     except SolverError:
         return f"No portfolio meets all of: {listing(limit.label for limit in limits)}."
-    remedies = [_remedy(limit, amount) for limit, amount in moves if math.isfinite(amount)]
-    more = whole > min(amount for _, amount in moves) + 1e-6
     return (
         f"These limits cannot all hold on {assets} asset{'s' * (assets > 1)}: "
         f"{'; '.join(limit.label for limit in conflict)}. To settle that, {', or '.join(remedies)}."
@@ -131,12 +130,29 @@ def _smallest_conflict(assets: int, limits: list[Limit]) -> list[Limit]:
     return conflict
 
 
-def _remedy(limit: Limit, amount: float) -> str:
-    verb = {1: "raise", -1: "lower", 0: "move"}[int(limit.side)]
-    each = " for each asset" if np.ndim(limit.bound) else ""
-    if limit.label.startswith("rule"):
-        verb = "loosen"
-    return f"{verb} {limit.label} by {points(amount)}{each}"
+def _remedies(assets: int, limits: list[Limit], movable: list[Limit]) -> list[str]:
+    """Each change to one of ``movable`` that lets all of ``limits`` hold."""
+    from gensharpe.optimization.solvers.cvxpy import shortfall
+
+    found = []
+    for limit in movable:
+        if not math.isfinite(amount := shortfall(assets, limits, [limit])):
+            continue
+        side = limit.side
+        if not side:  # an equality: see whether it is enough to let it rise
+            ceiling = replace(limit, side=1)
+            others = [other for other in limits if other is not limit]
+            side = 1 if shortfall(assets, [*others, ceiling], [ceiling]) > amount / 2 else -1
+        verb = "loosen" if limit.label.startswith("rule") else "raise" if side > 0 else "lower"
+        each = " for each asset" if np.ndim(limit.bound) else ""
+        found.append(f"{verb} {limit.label} by {points(_rounded_up(amount))}{each}")
+    return found
+
+
+def _rounded_up(amount: float) -> float:
+    """To the four digits that are shown, so that a limit moved by that much can be met."""
+    digit = 10.0 ** (math.floor(math.log10(amount)) - 3) if amount > 0 else 1.0
+    return math.ceil(amount / digit - 0.01) * digit
 
 
 def _selection_conflict(problem: Problem, selection: Selection) -> str:

@@ -59,10 +59,12 @@ def common_history(panel: Panel, investable: Mask) -> tuple[History, list[str]]:
     if not alive.any():
         raise InputError("No asset has any returns. Check the columns.")
     if (ended := investable & ~alive).any():
-        cautions.append(
-            f"Left out for having no return on {label(panel.index[end - 1])}: "
-            f"{listing(names[ended])}."
-        )
+        caution = f"Left out for having no return on {label(panel.index[end - 1])}: "
+        caution += f"{listing(names[ended])}."
+        if (stopped := known[:, ended & known.any(axis=0)]).size:
+            last = panel.index[-1 - int(stopped[::-1].argmax(axis=0).max())]
+            caution += f" If the data is only older, update it, or set end: {label(last)}."
+        cautions.append(caution)
     firsts = np.where(alive, known.argmax(axis=0), 0)
     start, latest = int(firsts.max()), names[int(firsts.argmax())]
     if end - start < 2:

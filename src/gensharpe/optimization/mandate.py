@@ -89,7 +89,6 @@ class Mandate:
         self.selection = Selection(constraints.max_assets, constraints.min_position or 0.0)
         self.named = np.zeros(len(places), dtype=bool)
         """The assets that some limit singles out."""
-        self.cautions: list[str] = []
         self.standing: list[Bounds | Linear] = [*self._bounds(), *self._groups(), *self._rules()]
         self.benchmark = self.tracked = None
         if strategy.relative_to:
@@ -124,18 +123,7 @@ class Mandate:
                 text = f"{key} per asset" if isinstance(given, list) else f"{key} {percent(given)}"
             if np.isfinite(bound).any():
                 limits.append(Bounds(LONG_ONLY if (side, given) == (-1, 0) else text, bound, side))
-                if side > 0:
-                    self._doubt(key, bound[np.isfinite(bound)].max(), 1)
-        self._doubt("max_turnover", self.constraints.max_turnover, 2)
         return limits
-
-    def _doubt(self, what: str, ceiling: float | None, times_budget: float) -> None:
-        """Point out a ceiling that no long-only portfolio reaches: a percent sign is missing."""
-        largest = times_budget * max(self.constraints.budget, 1)
-        if ceiling and self.constraints.min_weight == 0 and ceiling > largest:
-            self.cautions.append(
-                f"{what} is {percent(ceiling)}, which can never bind. Did you mean {ceiling:g}%?"
-            )
 
     def _groups(self) -> list[Linear]:
         self._members = (
@@ -154,7 +142,6 @@ class Mandate:
             ]
             members = np.zeros(len(self.places))
             members[self._members[name]] = 1
-            self._doubt(f"The max of group {name}", group.max, 1)
             for word, bound, side in (("min", group.min, -1), ("max", group.max, 1)):
                 if bound is not None:
                     self.named |= members > 0

@@ -64,6 +64,15 @@ def parse_cost(value: object) -> float:
     return number
 
 
+def cost_note(cost: Numbers | None) -> str:
+    """How a study's cost was read."""
+    if cost is None:
+        return "No cost was given, so trading is free."
+    rates = np.array(list(cost.values()) if isinstance(cost, dict) else cost)
+    ends = dict.fromkeys(percent(float(rate)) for rate in (rates.min(), rates.max()))
+    return f"Trading costs {' to '.join(ends)} of the amount traded."
+
+
 Cost = Annotated[Any, *per_asset(parse_cost)]
 
 

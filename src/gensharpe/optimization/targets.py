@@ -13,6 +13,7 @@ from gensharpe.common.units import percent
 from gensharpe.measures.sample import Floats
 from gensharpe.optimization.certificate import MAX_BREACH
 from gensharpe.optimization.diagnosis import points
+from gensharpe.optimization.doubts import MOST_LEVERAGE
 from gensharpe.optimization.history import History
 from gensharpe.optimization.objectives import MIN_VARIANCE
 from gensharpe.optimization.per_asset import parse_numbers, places_of, spread
@@ -37,7 +38,7 @@ class Targets:
             self.fixed = spread(dict(weights), places, 0.0, ("objective", "weights"))
             self._budget_for(self.fixed)
 
-    def at(self, history: History) -> tuple[Floats | None, float]:
+    def at(self, history: History, notes: list[str]) -> tuple[Floats | None, float]:
         """The weights, or None if they are to be solved; and the budget."""
         assets, objective, budget = history.assets, self.objective, self.constraints.budget
         if objective.measure or objective.convex:
@@ -49,7 +50,10 @@ class Targets:
             frame = pd.DataFrame(history.returns, self.panel.index[history.rows], names, copy=True)
             keys = (f"the result of {objective.name}",)
             target = spread(parse_numbers(objective(frame), keys=keys), places_of(names), 0.0, keys)
-            return target, self._budget_for(target)
+            if (total := self._budget_for(target)) != budget:
+                rest = "in cash" if total < 1 else "borrowed"
+                notes.append(f"The rule's weights sum to {percent(total)}; the rest is {rest}.")
+            return target, total
         if len(absent := np.setdiff1d(self.fixed.nonzero()[0], assets)):
             raise InputError(
                 f"The fixed weights name {listing(self.panel.columns[absent])}, which cannot be "
@@ -63,6 +67,10 @@ class Targets:
         if math.isclose(total, budget, abs_tol=1e-9):
             return budget
         if self.objective.function and "budget" not in self.constraints.model_fields_set:
+            if abs(total) >= MOST_LEVERAGE:
+                raise SettingError(
+                    ["objective"], f"the weights sum to {percent(total)}. Divide them by their sum."
+                )
             return total
         raise SettingError(
             ["objective", "weights"] if self.fixed is not None else ["objective"],

@@ -8,9 +8,12 @@ import pandas as pd
 
 from gensharpe.common.display import notebook_html
 from gensharpe.common.errors import InputError, SettingError, listing
-from gensharpe.common.units import parse_rate
+from gensharpe.common.units import parse_rate, percent
 from gensharpe.measures.sample import Floats
+from gensharpe.optimization.doubts import MOST_LEVERAGE
 from gensharpe.optimization.per_asset import by_name, cost_rates, parse_numbers, spread
+
+_NEAR = 0.02  # how far rounding may take a weight from its target without a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +30,22 @@ class Orders:
     wealth: float
     """Holdings and cash before trading."""
 
-    def _totals(self) -> str:
-        return f"Cost: {self.cost:,.2f}. Cash left: {self.cash:,.2f}."
+    def _cautions(self) -> list[str]:
+        misses = (self.trades["weight"] - self.trades["target"]).abs().sort_values(ascending=False)
+        far = [
+            f"{row.Index} at {percent(row.weight, 3)} for a target of {percent(row.target, 3)}"
+            for row in self.trades.loc[misses.index[misses > _NEAR]].itertuples()
+        ]
+        return [f"Whole lots leave {listing(far, 3)}. Use smaller lots."] if far else []
+
+    def _remarks(self) -> list[str]:
+        return [f"Cost: {self.cost:,.2f}. Cash left: {self.cash:,.2f}.", *self._cautions()]
 
     def __repr__(self) -> str:
-        return f"{self.trades}\n{self._totals()}"
+        return "\n".join([str(self.trades), *self._remarks()])
 
     def _repr_html_(self) -> str:
-        return notebook_html("Orders", [self.trades], [self._totals()])
+        return notebook_html("Orders", [self.trades], self._remarks())
 
 
 def _price(value: object) -> float:
@@ -66,6 +77,10 @@ def orders(
     )
     places = {name: place for place, name in enumerate({**wanted, **quotes})}
     target = np.array([wanted.get(name, 0.0) for name in places])
+    if abs(target.sum()) >= MOST_LEVERAGE:
+        raise SettingError(
+            ["weights"], f"they sum to {percent(target.sum())}. Write 0.6 or '60%', not 60."
+        )
     price = np.array([quotes.get(name, np.nan) for name in places])
     held = spread(
         parse_numbers({} if shares is None else shares, keys=("shares",)), places, 0.0, ("shares",)

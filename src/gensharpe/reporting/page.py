@@ -76,8 +76,8 @@ def report(result: Any, path: str | os.PathLike[str]) -> Path:
             outline, panel = of_ranking(result), result._panel
         case _:
             raise InputError(
-                f"A {type(result).__name__} has no report. Pass the result of compare, backtest "
-                "or rank."
+                f"There is no report for the type {type(result).__name__}. Pass the result of "
+                "compare, backtest or rank."
             )
     if (path := Path(path)).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path} is not the name of a web page. End it in .html.")

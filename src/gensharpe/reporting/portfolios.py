@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from gensharpe.backtesting import Backtest
+from gensharpe.common.errors import by_subject
 from gensharpe.common.panel import label
 from gensharpe.comparison import Comparison
 from gensharpe.comparison.significance import GAIN
@@ -148,9 +149,8 @@ def of_allocations(today: SideBySide, orders: Mapping[str, Orders]) -> Outline:
         name: {"type": type(error).__name__, "message": str(error)}
         for name, error in today.errors.items()
     }
-    return Outline(
-        "Weights", sections, tables, today.notes, today.warnings, facts={"errors": errors}
-    )
+    warnings = today.warnings + by_subject({name: o._cautions() for name, o in orders.items()})
+    return Outline("Weights", sections, tables, today.notes, warnings, facts={"errors": errors})
 
 
 def _performance(run: Backtest, summary: pd.DataFrame) -> list[Section]:

@@ -43,6 +43,9 @@ class Study:
                 raise SettingError([], "a study has keys such as data and strategies. See init.")
             if "objective" in document.data:
                 raise SettingError([], "this is a strategy. Name it in a study's strategies.")
+            if key := next((k for k in document.data if k in Strategy.model_fields), None):
+                hint = f"Put it in a strategy, or for all of them under defaults: defaults.{key}."
+                raise SettingError([key], f"this is a key of strategies. {hint}")
             self.settings = validate(StudyFile, document.data)
             inline_strategies(document, self.sources)
         self._objectives = load_plugins(plugins)
@@ -97,7 +100,8 @@ class Study:
             positions = positions_of(account, data, self._folder())
         except SettingError as error:
             raise error.under("holdings") from None
-        self._heard(positions.notes, (), [self._folder() / account.path] if account.path else [])
+        files = [self._folder() / account.path] if account.path else []
+        self._heard(positions.notes, positions.warnings, files)
         return positions
 
     @cached_property

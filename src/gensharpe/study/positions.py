@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gensharpe.common.errors import SettingError, listing, suggest
@@ -14,6 +15,7 @@ from gensharpe.optimization import Orders, orders
 from gensharpe.study.models import Account
 
 _FILE_KEYS = {"unit", "column", "sheet", "decimal", "separator", "encoding"}
+_FAR = 1.5
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,33 @@ class Positions:
     notes: list[str]
     account: dict[str, Any] | None = None
     """The arguments of ``orders``; None where only weights are known."""
+    warnings: tuple[str, ...] = ()
 
     def orders(self, target: pd.Series, cost: object) -> Orders | None:
-        return None if self.account is None else orders(target, cost=cost, **self.account)
+        if self.account is None:
+            return None
+        try:
+            _require_prices(self.account["prices"], target != 0)
+        except SettingError as error:
+            raise error.under("holdings") from None
+        return orders(target, cost=cost, **self.account)
+
+
+def _require_prices(prices: pd.Series, needed: pd.Series | bool) -> None:
+    if (unpriced := prices.isna() & needed).any():
+        raise SettingError(
+            ["prices"],
+            f"the data has no recent price for {listing(prices.index[unpriced])}. Give it here, or "
+            "in a price column of the holdings file.",
+        )
+
+
+def _far_from(prices: pd.Series, last: pd.Series | None) -> tuple[str, ...]:
+    """Warn of prices so unlike the data's that they may be values, or in another currency."""
+    if last is None or not (far := np.abs(np.log(prices / last)) > np.log(_FAR)).any():
+        return ()
+    pairs = [f"{name} {prices[name]:,g} against {last[name]:,g}" for name in far.index[far]]
+    return (f"Some prices are far from the data's last: {listing(pairs, 4)}. Check them.",)
 
 
 def _holdings(account: Account, folder: Path) -> Holdings:
@@ -50,7 +76,7 @@ def positions_of(account: Account, data: Dataset, folder: Path) -> Positions:
                 raise SettingError(
                     [key],
                     f"the data has no asset '{name}'. {suggest(name, assets)} If it is right, add "
-                    "its history to the data, or leave it out here.",
+                    "its history to the data. To sell it, keep it there with a max_weight of 0.",
                 )
     if account.cash is not None and file.cash is not None:
         raise SettingError(["cash"], f"{account.path} has a row of cash too. Keep one of them.")
@@ -72,17 +98,14 @@ def positions_of(account: Account, data: Dataset, folder: Path) -> Positions:
     if data.prices is not None and (taken := prices.isna() & data.prices.notna()).any():
         prices = prices.fillna(data.prices)
         which = "Orders" if taken.all() else f"For {listing(assets[taken], 4)}, orders"
+        closed = assets[taken & data.returns.iloc[-1].isna()]
+        older = f" (for {listing(closed, 4)}, the close before)" if len(closed) else ""
         notes.append(
-            f"{which} use the data's prices of {label(data.returns.index[-1])}. Check that they "
-            "are today's quotes, or give holdings.prices."
+            f"{which} use the data's prices of {label(data.returns.index[-1])}{older}. Check that "
+            "they are today's quotes, or give holdings.prices."
         )
-    only_money = file.unit == "amounts" and prices.isna().all()
-    if not only_money and (unpriced := prices.isna() & ((sizes != 0) | prices.isna().all())).any():
-        raise SettingError(
-            ["prices"],
-            f"the data has no last price for {listing(assets[unpriced])}. Give it here, or in a "
-            "price column of the holdings file.",
-        )
+    if not (only_money := file.unit == "amounts" and prices.isna().all()):
+        _require_prices(prices, (sizes != 0) | prices.isna().all())
     amounts = sizes if file.unit == "amounts" else (sizes * prices).fillna(0.0)
     if (wealth := amounts.sum() + cash) <= 0:
         raise SettingError(["cash"], f"holdings and cash are worth {wealth:,.2f}. Give the cash.")
@@ -97,4 +120,4 @@ def positions_of(account: Account, data: Dataset, folder: Path) -> Positions:
         "cash": cash,
         "lot": lots if account.lot is None else account.lot,
     }
-    return Positions(amounts / wealth, notes, arguments)
+    return Positions(amounts / wealth, notes, arguments, _far_from(prices, data.prices))
