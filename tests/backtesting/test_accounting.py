@@ -85,7 +85,7 @@ def test_later_data_changes_no_earlier_decision(seed, row, expanding, lag):
         "epm": {"objective": "epm", "constraints": {"max_turnover": 0.2}, "cost_horizon": 6},
         "sized": STRATEGIES[2],
     }
-    returns = ragged(seed)
+    returns = ragged(seed).copy()  # a copy may lie otherwise in memory, which moves the last bit
     returns.iloc[[30, 50], 3] = np.nan
     changed = returns.copy()
     changed.iloc[row + 1 :] = market(seed + 1, 90, 6).iloc[row + 1 :]

@@ -139,12 +139,13 @@ def test_one_fault_gives_one_warning(read, rows, factor, words):
     assert said(warnings, *words)
 
 
-def test_no_order_is_priced_from_a_stale_or_absent_quote(read):
-    prices = FULL.copy()
-    prices.iloc[-8:, 0], prices.iloc[-1, 1] = prices.iloc[-8, 0], np.nan
+@pytest.mark.parametrize(("absent", "price"), [(4, FULL.iloc[-5, 1]), (5, np.nan)])
+def test_no_order_is_priced_from_a_stale_or_old_quote(read, absent, price):
+    prices = FULL.copy()  # it ends on a Friday, so the rows of its last week are a day apart
+    prices.iloc[-8:, 0], prices.iloc[-absent:, 1] = prices.iloc[-8, 0], np.nan
     data = read(prices)
     assert said(data.warnings, "A does not move on 7 rows", "2020-07-10")
-    np.testing.assert_equal(data.prices.to_numpy(), [np.nan, np.nan, FULL.iloc[-1, 2]])
+    np.testing.assert_equal(data.prices.to_numpy(), [np.nan, price, FULL.iloc[-1, 2]])
 
 
 def test_many_warnings_are_summarised(read):

@@ -68,7 +68,7 @@ def test_data_that_ends_early_names_the_date_that_keeps_it():
     returns.iloc[-2:, 0] = returns.iloc[-5:, 1] = np.nan
     warnings = " ".join(gs.optimize(returns, holdings={"A1": 1}).warnings)
     assert f"set end: {returns.index[-6]:%Y-%m-%d}" in warnings
-    assert "sell all of A1 only because it is left out" in warnings
+    assert "left out is sold, whatever its merit: A1" in warnings
 
 
 def test_orders_refuse_percent_and_point_out_coarse_lots():

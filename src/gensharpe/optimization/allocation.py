@@ -148,7 +148,7 @@ def allocate(
     decision = allocator.decide(history, held)
     if held and len(sold := np.setdiff1d(held.weights.nonzero()[0], history.assets)):
         cautions.append(
-            f"The weights sell all of {listing(panel.columns[sold])} only because it is left out."
+            f"What is left out is sold, whatever its merit: {listing(panel.columns[sold])}."
         )
     notes += _size_notes(strategy, decision) if allocator.sized else []
     measure, solution = strategy.objective.measure, decision.solution
