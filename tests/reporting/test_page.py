@@ -29,7 +29,7 @@ def opened(browser, path, charts):
     """The page, once it has drawn so many charts with no complaint and no request."""
     page, faults = browser.new_page(viewport={"width": 1280, "height": 800}), []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on(
         "request",
         lambda r: r.url == path.as_uri() or r.url.startswith("data:") or faults.append(r.url),
