@@ -10,4 +10,4 @@ strategies:
   gsr: ../strategies/gsr.yaml
   epm: ../strategies/epm.yaml
   assr: ../strategies/assr.yaml
-backtest: {window: 120, rebalance: quarterly}
+backtest: {window: 120, rebalance: yearly}

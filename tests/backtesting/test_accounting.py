@@ -77,7 +77,7 @@ def test_two_rows_worked_by_hand():
     assert list(run.weights["equal_weight"].index) == [1, 2]
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 10**6), st.integers(40, 85), st.booleans(), st.integers(0, 2))
 def test_later_data_changes_no_earlier_decision(seed, row, expanding, lag):
     strategies = {

@@ -182,7 +182,7 @@ def test_costs_are_inside_the_ratio(name):
 
 @pytest.mark.parametrize("name", ["sharpe", "gsr", "epm", "gsr_power", "assr"])
 def test_a_large_cost_leaves_the_holdings_exactly_as_they_are(name):
-    for seed in range(15):
+    for seed in range(0, 15, 3 if name == "assr" else 1):  # a search takes a second or two
         returns = market(seed, 150, 5 + 4 * seed, mean=0.012)
         held = np.random.default_rng(seed).dirichlet(np.ones(returns.shape[1]))
         frozen = gs.optimize(

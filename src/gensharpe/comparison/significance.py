@@ -91,7 +91,7 @@ class Contrast:
             scaled = self.excess / np.maximum(self.excess.std(axis=0), 1e-300)
             self.block = settings.block or block_length(scaled[:, own] - scaled[:, other])
             draws = self._resampled(own, other, self.block, settings)
-        parts = []
+        parts: list[tuple[object, ...]] = []
         for name, statistic in self.statistics.items():
             value, rows = statistic.estimate(Sample(statistic.series))
             gap = np.where(same, 0.0, statistic.yearly(value[own]) - statistic.yearly(value[other]))
@@ -108,12 +108,11 @@ class Contrast:
                     found[key] = np.where(same, number, found[key])
                 for key in ("p_value", "p_uncorrected"):
                     found[key] = np.where(gap == 0, 1.0, found[key])
-            table = pd.DataFrame(found).reindex(columns=COLUMNS).astype(float)
-            table.loc[~np.isfinite(gap), COLUMNS[1:]] = np.nan
-            table.loc[~usable] = np.nan
-            labels = pd.DataFrame(pairs, columns=["strategy", "against"]).assign(measure=name)
-            parts.append(labels.join(table))
-        return pd.concat(parts, ignore_index=True)
+            figures = np.column_stack([found.get(key, gap * np.nan) for key in COLUMNS])
+            figures[~np.isfinite(gap), 1:] = np.nan
+            figures[~usable] = np.nan
+            parts += [(*pair, name, *row) for pair, row in zip(pairs, figures, strict=True)]
+        return pd.DataFrame(parts, columns=["strategy", "against", "measure", *COLUMNS])
 
     def _resampled(
         self, own: list[int], other: list[int], block: float, settings: Bootstrap
