@@ -80,6 +80,8 @@ def test_too_few_rows_and_a_lone_sharpe_strategy():
     assert pairs_of(gs.compare(RETURNS, "sharpe", **QUICK)) == [("sharpe", "equal_weight")]
     with pytest.raises(gs.InputError, match="Did you mean 'gsr'"):
         gs.compare(RETURNS, "gsr", baseline="gs")
+    with pytest.raises(gs.InputError, match="nothing to set against it"):
+        gs.compare(RETURNS, "equal_weight", baseline="equal_weight")
 
 
 def test_ranks_movers_and_correlations():

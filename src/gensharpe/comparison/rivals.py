@@ -74,6 +74,11 @@ def line_up(given: Mapping[str, Strategy], baseline: str | None, estimation: Est
         )
         notes.append(f"Added {equal}: the same weight in each asset, under no limits.")
     with_equal = [(name, equal) for name in strategies if name != equal]
+    if not with_equal:
+        raise SettingError(
+            ["compare", "baseline"],
+            f"'{equal}' is the only strategy, so there is nothing to set against it. Add another.",
+        )
     return Lineup(strategies, pairs, [pair for pair in with_equal if pair not in pairs], notes)
 
 
