@@ -2,8 +2,8 @@
 
     python benchmarks/evidence.py FOLDER [--store DIR]
 
-FOLDER holds the files named below, and evidence.md.in the page's words. It takes about ten minutes
-on two cores; finished backtests are kept in the store.
+FOLDER holds the files named below, and evidence.md.in the page's words. It takes about a quarter
+of an hour; finished backtests are kept in the store.
 """
 
 import argparse
@@ -109,7 +109,7 @@ def side_by_side(found, column, form, names):
         tested = found[found["strategy"] == names[1]].set_index("case")
         cells.insert(0, "years", tested["years"])
         cells[f"`{names[1]}` less `sharpe`"] = tested["difference"].map("{:+.2f}".format)
-        cells["p"] = tested["p_value"].map("{:.2f}".format)
+        cells["p"] = tested["p_value"].map("{:.2f}".format).replace("0.00", "<0.01")
     return markdown(cells.fillna("").reset_index())
 
 
@@ -190,6 +190,9 @@ def page(folder, store):
             unseen=side_by_side(unseen, "gsr", "{:.2f}", order),
             unseen_sharpe=tally(unseen, "robust-gsr", "sharpe"),
             unseen_equal=tally(unseen, "robust-gsr", "equal_weight"),
+            held=unseen.query("strategy == 'robust-gsr'").agg(
+                {"difference": "mean", "p_value": "min"}
+            ),
             turnover=turnover,
         )
     )
