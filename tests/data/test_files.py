@@ -154,9 +154,25 @@ def test_a_far_cell_in_a_workbook_is_refused_before_it_is_read(tmp_path):
 
 
 def test_blocks_of_a_large_file_are_put_together(read, monkeypatch):
-    for size in ("_CELLS_IN_CACHE", "_CELLS_AT_ONCE"):
+    for size in ("_CELLS_IN_CACHE", "_CELLS_AT_ONCE", "_PIECE"):
         monkeypatch.setattr(f"gensharpe.data.table.{size}", 20)
     prices = PRICES.copy()
     prices.iloc[40, 0] = np.nan
     last = str(prices.iloc[-1, 1])
     assert_same(read(prices.to_csv().replace(f",{last}\n", f",${last}\n")).returns, changes(prices))
+
+
+def test_long_rows_with_gaps_keep_each_number_in_its_place(read):
+    rng = np.random.default_rng(0)
+    prices = pd.DataFrame(
+        (100 * np.exp(rng.normal(0, 0.01, (60, 900)).cumsum(axis=0))).round(4),
+        pd.bdate_range("2020-01-01", periods=60),
+    ).add_prefix("S")
+    prices = prices.mask(np.arange(60)[:, None] < rng.integers(-30, 30, 900))
+    for missing in ("", "#Н/Д"):
+        found = read(prices.to_csv(na_rep=missing)).returns
+        np.testing.assert_allclose(found, (prices / prices.shift() - 1)[1:], rtol=0, atol=1e-15)
+    rows = prices.to_csv().splitlines()
+    rows[50] += ",7"
+    with pytest.raises(InputError, match="row 51: has 902 cells"):
+        read("\n".join(rows))

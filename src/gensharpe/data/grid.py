@@ -147,8 +147,11 @@ def decoded_lines(stream: IO[bytes], name: str, given: str | None, log: Log) -> 
 def _lines(stream: IO[bytes], encoding: str) -> list[str]:
     stream.seek(0)
     text = io.TextIOWrapper(stream, encoding)  # type: ignore[type-var]
+    lines: list[str] = []
     try:
-        return [line.rstrip("\n") for line in islice(text, LIMITS["rows"] + 1)]
+        while len(lines) <= LIMITS["rows"] and (chunk := text.read(2**18) + text.readline()):
+            lines += chunk.removesuffix("\n").split("\n")
+        return lines
     finally:
         text.detach()
 

@@ -26,7 +26,8 @@ from gensharpe.data.values import (
     parse_column,
 )
 
-_CELLS_IN_CACHE = 80_000
+_CELLS_IN_CACHE = 20_000
+_PIECE = 8000
 _CELLS_AT_ONCE = 2_500_000
 _SPELLINGS = sorted({form for word in MISSING for form in (word, word.upper())} | {"NaN", "None"})
 
@@ -117,7 +118,7 @@ class TextTable(Table):
         self.name, self.bare_commas = grid.name, grid.separator == ","
         self.numbers = [grid.numbers[row] for row in rows]
         lines, separator = [grid.lines[row] for row in rows], grid.separator
-        counts = np.array([line.count(separator) + 1 for line in lines])
+        counts = np.array([_count(line, separator) + 1 for line in lines])
         named = max((i + 1 for row in header for i, cell in enumerate(row) if cell), default=0)
         usual = int(np.bincount(counts).argmax())
         self.width = max(named, min(usual, max(map(len, header), default=usual)))
@@ -145,32 +146,59 @@ class TextTable(Table):
         dressed = np.zeros(len(columns), bool)
         cut = _cutter(columns, self.width, separator)
         step = max(1, _CELLS_IN_CACHE // len(columns))
-        for start in range(0, len(lines), step):
-            # As one long column, a block is parsed with no cost per asset and little memory.
+        starts = range(0, len(lines), step)
+
+        def text(start: int) -> str:
+            # With a leading number, a block of TRUE and FALSE is not taken for ones and zeros.
             text = separator.join(["0", *map(cut, lines[start : start + step]), ""])
             if mark == ",":
                 text = text.replace(".", "'")  # thousands are left to the careful reading
                 text = text if separator == "," else text.replace(",", ".")
-            cells = pd.read_csv(
-                io.BytesIO(text.encode(errors="replace")),
-                sep="\x1e",
-                lineterminator=separator,
-                header=None,
-                quoting=csv.QUOTE_NONE,
-                na_values=_SPELLINGS,
-                keep_default_na=False,
-                skip_blank_lines=False,
-                low_memory=False,
-            )[0].iloc[1:]
-            block = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
-            out[start : start + step] = block.reshape(-1, len(columns))
-            odd = np.isinf(block)
-            if cells.dtype.kind != "f":
-                odd |= np.isnan(block) & cells.notna().to_numpy()
-            dressed |= odd.reshape(-1, len(columns)).any(axis=0)
-            if dressed.all():
-                break
+            return text
+
+        # As one long column, the cells are parsed with no cost per asset and little memory.
+        with pd.read_csv(
+            _Stream(map(text, starts)),
+            sep="\x1e",
+            lineterminator=separator,
+            header=None,
+            quoting=csv.QUOTE_NONE,
+            na_values=_SPELLINGS,
+            keep_default_na=False,
+            skip_blank_lines=False,
+            low_memory=False,
+            chunksize=1 + step * len(columns),
+        ) as chunks:
+            for start, chunk in zip(starts, chunks, strict=True):
+                cells = chunk[0].to_numpy()[1:]
+                block = pd.to_numeric(cells, errors="coerce").astype(float, copy=False)
+                out[start : start + step] = block.reshape(-1, len(columns))
+                odd = np.isinf(block)
+                if cells.dtype.kind != "f":
+                    odd |= np.isnan(block) & pd.notna(cells)
+                dressed |= odd.reshape(-1, len(columns)).any(axis=0)
+                if dressed.all():
+                    break
         return set(np.flatnonzero(dressed).tolist())
+
+
+class _Stream(io.TextIOBase):
+    """Texts as one file. Given small pieces, pandas' parser reuses its memory."""
+
+    def __init__(self, texts: Iterator[str]) -> None:
+        self._pieces = (
+            text[start : start + _PIECE] for text in texts for start in range(0, len(text), _PIECE)
+        )
+
+    def read(self, size: int | None = -1, /) -> str:
+        piece = next(self._pieces, "")
+        return piece if piece.isascii() else piece.encode(errors="replace").decode()
+
+
+def _count(line: str, separator: str) -> int:
+    if len(line) < 4000 or not line.isascii():
+        return line.count(separator)
+    return int(np.count_nonzero(np.frombuffer(line.encode(), np.uint8) == ord(separator)))
 
 
 def _cutter(columns: Sequence[int], width: int, separator: str) -> Callable[[str], str]:
