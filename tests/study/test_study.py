@@ -1,4 +1,5 @@
 import json
+import string
 from pathlib import Path
 
 import jsonschema
@@ -139,14 +140,23 @@ def test_a_damaged_study_raises_only_input_errors(opened):
 
 TEXT = st.text(st.characters(exclude_categories=["C", "Z"], include_characters=" "), max_size=8)
 TEXT |= st.sampled_from(["null", "~", "true", "0005", "1e3", "a: b", "=", "2020-01-01"])
+KEYS = TEXT.filter(lambda text: text != "<<")  # as a key, it merges
 
 
 @settings(max_examples=150)
 @given(
-    st.recursive(TEXT | st.none(), lambda x: st.lists(x) | st.dictionaries(TEXT, x), max_leaves=8)
+    st.recursive(TEXT | st.none(), lambda x: st.lists(x) | st.dictionaries(KEYS, x), max_leaves=8)
 )
 def test_written_yaml_reads_back(data):
     assert parse(as_yaml({"key": data}), "text").data == {"key": data}
+
+
+def test_text_that_looks_like_yaml_reads_back():
+    marks = [mark + rest for mark in string.punctuation for rest in ("", "a", " a", mark)]
+    texts = [*marks, "a\nb", "a\x85b"]
+    named = {text: text for text in texts if text != "<<"}
+    data = {"block": named, "flow": [named, *texts]}
+    assert parse(as_yaml(data), "text").data == data
 
 
 @pytest.mark.parametrize(

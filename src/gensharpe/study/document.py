@@ -24,6 +24,7 @@ MOST_VALUES = 200_000
 """After aliases are expanded."""
 
 _NULLS = ("", "~", "null")
+_SYNTAX = (":", "?", "!", "&", "*", "<<")  # ruamel may leave text that starts so without quotes
 _TAGS = "tag:yaml.org,2002:"
 _PLAIN_TAGS = {None, "!", *(_TAGS + tag for tag in ("str", "int", "float", "bool", "map", "seq"))}
 
@@ -209,9 +210,9 @@ def as_yaml(data: Any, flow: bool = False) -> str:
             return nodes.MappingNode(_TAGS + "map", pairs, flow_style=flow)
         if isinstance(value, list):
             return nodes.SequenceNode(_TAGS + "seq", list(map(node, value)), flow_style=True)
-        if value in _NULLS:
-            return nodes.ScalarNode(_TAGS + "str", value, style="'")
         text = "null" if value is None else value
+        if value in _NULLS or text.startswith(_SYNTAX) or not text.isprintable():
+            return nodes.ScalarNode(_TAGS + "str", text, style='"')
         return nodes.ScalarNode(yaml.resolver.resolve(nodes.ScalarNode, text, (True, False)), text)
 
     yaml.serialize(node(data), stream)
