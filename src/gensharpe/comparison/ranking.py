@@ -49,9 +49,7 @@ class Ranking:
     def __init__(self, panel: Panel, settings: Scoring, probabilities: Any = None) -> None:
         self._panel, self._settings = panel, settings
         self._excess = excess = panel.values - panel.risk_free[:, None]
-        self._p = p = (
-            None if probabilities is None else checked_probabilities(probabilities, panel.index)
-        )
+        p = None if probabilities is None else checked_probabilities(probabilities, panel.index)
         for key, used in (("nig", settings.nig != "moments"), ("intervals", settings.intervals)):
             if used and p is not None:
                 raise SettingError([key], "needs a history, not scenarios with probabilities.")

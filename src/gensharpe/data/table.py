@@ -148,7 +148,7 @@ class TextTable(Table):
         step = max(1, _CELLS_IN_CACHE // len(columns))
         starts = range(0, len(lines), step)
 
-        def text(start: int) -> str:
+        def block_text(start: int) -> str:
             # With a leading number, a block of TRUE and FALSE is not taken for ones and zeros.
             text = separator.join(["0", *map(cut, lines[start : start + step]), ""])
             if mark == ",":
@@ -158,7 +158,7 @@ class TextTable(Table):
 
         # As one long column, the cells are parsed with no cost per asset and little memory.
         with pd.read_csv(
-            _Stream(map(text, starts)),
+            _Stream(map(block_text, starts)),
             sep="\x1e",
             lineterminator=separator,
             header=None,
@@ -196,6 +196,7 @@ class _Stream(io.TextIOBase):
 
 
 def _count(line: str, separator: str) -> int:
+    """``line.count(separator)``, which NumPy does faster on a long line."""
     if len(line) < 4000 or not line.isascii():
         return line.count(separator)
     return int(np.count_nonzero(np.frombuffer(line.encode(), np.uint8) == ord(separator)))
