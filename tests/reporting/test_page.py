@@ -40,7 +40,11 @@ def opened(browser, path, charts):
         assert chart.locator(".js-line, .point, .hm image").count()
     assert page.locator(".chart").count() == charts
     page.set_viewport_size({"width": 375, "height": 700})
-    page.wait_for_function("() => document.documentElement.scrollWidth <= 375")
+    for _ in range(300):  # wait_for_function may call eval, which the page's policy forbids
+        if (width := page.evaluate("document.documentElement.scrollWidth")) <= 375:
+            break
+        page.wait_for_timeout(100)
+    assert width <= 375
     assert faults == []
     return page
 
