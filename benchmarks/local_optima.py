@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import gensharpe as gs
 
@@ -32,6 +33,7 @@ FILES = [
     "hkm_options.csv",
     "panel_sp500_daily.csv",
 ]
+POLE = "shown to have no optimum"
 ROUNDING = 1e-8  # SciPy gains up to this share by overstepping limits within their tolerance
 
 
@@ -74,6 +76,16 @@ def problems(folder, seeds):
         yield returns, RATIOS[seed % len(RATIOS)], limits
 
 
+def at_the_pole(returns, name, error):
+    """The weights behind a refusal have the moments at which a NIG's ratio is infinite."""
+    if name not in RATIOS[-2:] or (w := getattr(error.__context__, "weights", None)) is None:
+        return False
+    x = returns.to_numpy() @ w
+    s, k = stats.skew(x), stats.kurtosis(x, fisher=False)
+    u = 3 - s * x.mean() / x.std()
+    return abs(3 * (k - 3) - 5 * s * s) < 1e-4 * k and (u if name == "asksr" else abs(u)) < 1e-4
+
+
 def outcomes(tasks):
     """The value or the error of each problem, its solver, and its CPU seconds."""
     for returns, name, limits in tasks:
@@ -82,7 +94,8 @@ def outcomes(tasks):
             best = gs.optimize(returns, name, constraints=limits)
             yield best.value, best.solver, time.process_time() - start
         except gs.GensharpeError as error:
-            yield type(error).__name__, "none", time.process_time() - start
+            said = POLE if at_the_pole(returns, name, error) else type(error).__name__
+            yield said, "none", time.process_time() - start
 
 
 def of_release(tasks, source):
@@ -94,7 +107,11 @@ def of_release(tasks, source):
 
 
 def verdict(ours, theirs):
-    if isinstance(ours, str) or isinstance(theirs, str):
+    if ours == POLE:
+        return f"{POLE}, where the release gave {'an error' if isinstance(theirs, str) else 'one'}"
+    if isinstance(theirs, str) and not isinstance(ours, str):
+        return "newly solved"
+    if isinstance(ours, str):
         return "the same error" if ours == theirs else "ANOTHER OUTCOME"
     gain = (ours - theirs) / abs(theirs)
     return "LOWER" if gain < -ROUNDING else "higher" if gain > ROUNDING else "equal"

@@ -78,11 +78,3 @@ def test_two_peaks_whose_returns_nearly_agree(shared):
         for solver in ("newton", "scipy")
     )
     assert fast.value >= slow.value * (1 - 1e-8)
-
-
-def test_an_optimum_at_the_edge_of_the_nig_is_called_erratic():
-    rng = np.random.default_rng(0)
-    thin = rng.uniform(-0.02, 0.04, (200, 3))
-    fat = 0.002 + 0.02 * rng.standard_t(3, (200, 2))
-    assert any("erratic" in text for text in gs.optimize(np.hstack([thin, fat]), "asksr").warnings)
-    assert not gs.optimize(fat + 0.005, "asksr").warnings

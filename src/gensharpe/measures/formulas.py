@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,8 @@ class Formula:
     """The body is still to be divided by the deviation."""
     zero_without_edge: bool = False
     conditions: tuple[Condition, ...] = ()
+    pole: Callable[[Any, Any, Any], Any] | None = None
+    """The squared distance from moments on the edge of the conditions that make it infinite."""
     order: int = 2
     """For normal returns, the body falls with this power of the deviation."""
 
@@ -56,6 +59,15 @@ class Formula:
         mean, deviation, skewness, kurtosis = moments
         normal = (np.abs(skewness) < _NORMAL) & (np.abs(kurtosis - 3) < _NORMAL)
         return ~(np.greater(condition.margin(mean / deviation, skewness, kurtosis), 0) | normal)
+
+    def margins(self, sr: Any, s: Any, k: Any) -> list[Any]:
+        """Each condition's margin over the kurtosis, which makes it about as large as 1."""
+        return [condition.margin(sr, s, k) / k for condition in self.conditions]
+
+    def at_edge(self, moments: Moments) -> bool:
+        """A condition only just holds for one series, other than in the normal limit."""
+        mean, deviation, s, k = (float(moment[0]) for moment in moments)
+        return min(self.margins(mean / deviation, s, k)) < 1e-6 * (abs(s) + abs(k - 3)) - 1e-13
 
     def of_central(
         self, mean: Any, m2: Any, m3: Any, m4: Any, noise: Any, **parameters: float | None
@@ -84,10 +96,10 @@ class Formula:
         moments = np.array([mean, second, third, fourth, noise])[:, None] + _STEPS
         body, shape = self.of_central(*moments, **parameters)
         results = np.array([body, *(condition.margin(*shape) for condition in self.conditions)])
-        partial = results.imag / _STEP
-        by_power = partial[:, :4] * (1, 2, 3, 4)
+        slopes = results.imag / _STEP
+        by_power = slopes[:, :4] * (1, 2, 3, 4)
         by_power[:, 0] -= by_power[:, 2] * second + by_power[:, 3] * third
-        return results.real[:, 0], by_power @ powers, partial[:, 4]
+        return results.real[:, 0], by_power @ powers, slopes[:, 4]
 
 
 _STEPS = 1j * _STEP * np.eye(5)
@@ -97,15 +109,30 @@ def _nig_slack(sr: Any, s: Any, k: Any) -> Any:
     return 3 * (k - 3) - 5 * s * s
 
 
-def _asksr(sr: Any, s: Any, k: Any) -> Any:
+def _nig_terms(sr: Any, s: Any, k: Any) -> tuple[Any, Any]:
+    """``u`` and ``B SR²``. Where no NIG exists, the second is held above ``-u²``, so that a solver
+    meets no root of a negative number on its way back."""
     u, spread = 3 - s * sr, _nig_slack(sr, s, k) * sr * sr
+    return u, np.where(spread.real < 0, spread * u * u / (u * u - spread), spread)
+
+
+def _asksr(sr: Any, s: Any, k: Any) -> Any:
+    u, spread = _nig_terms(sr, s, k)
     root = np.sqrt(u * u + spread)
     # The two branches are equal; each avoids the subtraction that would cancel in the other.
     return 6 * sr * sr / np.where(u.real > 0, u + root, spread / (root - u))
 
 
 def _epm_nig(sr: Any, s: Any, k: Any) -> Any:
-    return 18 * sr * sr / ((3 - s * sr) ** 2 + _nig_slack(sr, s, k) * sr * sr)
+    u, spread = _nig_terms(sr, s, k)
+    return 18 * sr * sr / (u * u + spread)
+
+
+def _nig_pole(sr: Any, s: Any, k: Any, onward: bool) -> Any:
+    """At ``B = 0`` the NIG is an inverse Gaussian, and at ``u = 0`` its lowest outcome is 0. The
+    GSR stays infinite ``onward`` from there, where the EPM is undefined."""
+    u = 3 - s * sr
+    return (_nig_slack(sr, s, k) / k) ** 2 + u * u * (u.real > 0 if onward else 1)
 
 
 def _sharpe_skew(sr: Any, s: Any, k: Any, d: float | None) -> Any:
@@ -123,8 +150,13 @@ _NIG_HAS_RISKINESS = Condition(
 )
 
 SHARPE = Formula(lambda sr, s, k: sr, order=1)
-ASKSR = Formula(_asksr, root=True, conditions=(_NIG_EXISTS,))
-EPM_NIG = Formula(_epm_nig, zero_without_edge=True, conditions=(_NIG_EXISTS, _NIG_HAS_RISKINESS))
+ASKSR = Formula(_asksr, root=True, conditions=(_NIG_EXISTS,), pole=partial(_nig_pole, onward=True))
+EPM_NIG = Formula(
+    _epm_nig,
+    zero_without_edge=True,
+    conditions=(_NIG_EXISTS, _NIG_HAS_RISKINESS),
+    pole=partial(_nig_pole, onward=False),
+)
 PEZIER = Formula(lambda sr, s, k: sr * sr * (1 + s * sr / 3 - (k - 3) * sr * sr / 12), root=True)
 ASSR = Formula(lambda sr, s, k, b: sr * sr * (1 + b * s * sr / 3), root=True)
 ASPI = Formula(lambda sr, s, k, b: sr * (1 + b * s * sr / 2), per_deviation=True)

@@ -177,18 +177,8 @@ def allocate(
         cautions += calm_sample(
             strategy.estimation, panel, decision.history, decision.solution.shares
         )
-    measure, solution = strategy.objective.measure, decision.solution
-    if measure and not strategy.objective.program:
-        sample = decision.problem.sample(solution.weights)
-        if remark := measure.remarks(sample, **strategy.objective.parameters)[0]:
-            cautions.append(f"Read {measure.name} with care: {remark}.")
-        handed_over = solution.solver == "scipy" != strategy.solver
-        if handed_over and measure.formula and measure.formula.conditions:
-            cautions.append(
-                f"{measure.name} has several peaks here, or is undefined near its best weights, "
-                "so the result can be erratic. gsr and epm have neither fault."
-            )
-    if solution.bound is not None and not solution.proven:
+    cautions += explanations.value_warnings(plan, decision)
+    if decision.solution.bound is not None and not decision.solution.proven:
         notes.append("The search for the assets to hold ran out of time; time_limit can extend it.")
     return Allocation(plan, decision, notes, [*plan.cautions, *cautions, *plan.hints()])
 

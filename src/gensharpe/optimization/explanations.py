@@ -21,6 +21,7 @@ from gensharpe.measures.performance import RISK_AVERSION
 from gensharpe.optimization.decision import Decision
 from gensharpe.optimization.plan import Plan
 from gensharpe.optimization.sizing import is_utility, sized
+from gensharpe.solvers.check import MAX_RESIDUAL
 from gensharpe.solvers.problem import NoAnswer, Problem
 from gensharpe.solvers.sized import Wealth
 
@@ -127,6 +128,22 @@ def worst_loss(decision: Decision) -> float:
     scenarios = decision.problem.excess().scenarios
     total = scenarios.series(decision.solution.shares) + scenarios.risk_free
     return 0.0 - float(total.min())
+
+
+def value_warnings(plan: Plan, decision: Decision) -> list[str]:
+    """Says so where a ratio that was searched for misleads at its own best weights."""
+    objective, solution = plan.objective, decision.solution
+    if not (measure := objective.measure) or objective.program:
+        return []
+    sample = decision.problem.sample(solution.weights)
+    remark, formula = measure.remarks(sample, **objective.parameters)[0], measure.formula
+    if formula and formula.conditions and not remark:
+        if formula.at_edge(sample.moments):
+            remark = "it is undefined right beside these weights"
+        elif solution.residual > MAX_RESIDUAL:
+            remark = "the search for its peak did not settle"
+        remark += ", so the result can be erratic. gsr and epm have no such fault" * bool(remark)
+    return [f"Read {measure.name} with care: {remark}."] if remark else []
 
 
 def ruin_warning(plan: Plan, decision: Decision) -> list[str]:

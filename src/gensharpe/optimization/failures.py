@@ -16,7 +16,7 @@ from gensharpe.common.units import percent
 from gensharpe.constraints.region import ENDLESS
 from gensharpe.estimation.steps.smoothing import RETRY_SMOOTHING
 from gensharpe.optimization.plan import Plan
-from gensharpe.solvers.problem import Infeasible, NoAnswer, NoEdge, Problem, Runaway
+from gensharpe.solvers.problem import Infeasible, NoAnswer, NoEdge, Pole, Problem, Runaway
 from gensharpe.solvers.sized import Wealth
 
 _ON_MEANS = ("half_life", "mean_shrinkage", "momentum", "stress", "expected_returns")
@@ -62,6 +62,14 @@ def explain(
         )
     assert reason.weights is not None
     name, w = problem.objective.name, reason.weights
+    largest = np.argsort(-np.abs(w), kind="stable")[: np.count_nonzero(w)]
+    held = listing((f"{names[i]} {percent(w[i], 3)}" for i in largest), most=4)
+    if isinstance(reason, Pole):
+        return UnboundedError(
+            f"An allowed portfolio ({held}) is so skewed in these {rows:,} periods that the NIG "
+            f"distribution with its moments never loses, so {name} sees no risk and has no "
+            "optimum. Use gsr or epm, which see the losses themselves."
+        )
     if isinstance(reason, Runaway):
         measure = problem.objective.measure
         cure = "Set" if not measure or measure.smoothable else "Use gsr with"
@@ -76,8 +84,6 @@ def explain(
             cure = "Raise its level, or use gsr."
         elif problem.smoothing.h or (safe == "never varies in" and np.count_nonzero(w) == 1):
             cure = "It has no variance to smooth. If it is cash, exclude it or make it risk_free."
-        largest = np.argsort(-np.abs(w), kind="stable")[: np.count_nonzero(w)]
-        held = listing((f"{names[i]} {percent(w[i], 3)}" for i in largest), most=4)
         error = UnboundedError(
             f"An allowed portfolio ({held}) {safe} these "
             f"{rows:,} periods, so {name} sees no risk and has no optimum. {cure}"

@@ -14,6 +14,7 @@ from gensharpe.estimation.scenarios import Scenarios, Smoothing
 from gensharpe.measures.catalog import RATIOS, Measure, Parameters
 from gensharpe.measures.downside import Downside
 from gensharpe.measures.exponential import Gradient
+from gensharpe.measures.formulas import Formula
 from gensharpe.measures.sample import Floats, Sample
 
 
@@ -48,6 +49,11 @@ class Objective:
     def outright(self) -> bool:
         """It sets the weights by a rule, and values no other portfolio."""
         return bool(self.target or self.balance)
+
+    @property
+    def formula(self) -> Formula | None:
+        """The closed form of a ratio in moments."""
+        return self.measure.formula if self.measure else None
 
     @property
     def downside(self) -> Downside | None:
@@ -147,6 +153,10 @@ class NoEdge(NoAnswer):
 
 class Runaway(NoAnswer):
     """These allowed weights have an edge and no risk, so their ratio has no finite optimum."""
+
+
+class Pole(Runaway):
+    """They have a risk, but the objective's formula is infinite at their moments."""
 
 
 class Endless(NoAnswer):

@@ -37,6 +37,8 @@ class Kernel(ABC):
     first_size = 1.0
     """The best ``tau`` for normal returns, in units of mean over variance."""
 
+    guarded = False
+    """It puts limits of its own on each step, which then need not square the error."""
     tilt: Floats | None = None
     """What each row weighs at the optimum, if that is more than the weights can tell."""
 
@@ -50,6 +52,10 @@ class Kernel(ABC):
 
     def step(self, stepper: Stepper, point: Point, gradient: Gradient, hessian: Floats) -> Step:
         return stepper.step(point.z, gradient[0], hessian, gradient[1])
+
+    def penalty(self, point: Point) -> float:
+        """What a point pays, at the last step's prices, for breaking the kernel's own limits."""
+        return 0.0
 
     def scale(self, point: Point, hessian: Floats) -> float:
         """The size of the function, against which a step is short or long."""
@@ -174,7 +180,7 @@ class Power(Kernel):
     def __init__(self, face: Face) -> None:
         super().__init__(face)
         self.rho = face.problem.objective.parameters["rho"] or 1.0
-        self.first_size = 1 / self.rho
+        self.first_size, self.guarded = 1 / self.rho, self.rho < 1
 
     def of(self, z: Floats, series: Floats) -> Point:
         if series.min() <= -1:
@@ -191,7 +197,7 @@ class Power(Kernel):
 
     def step(self, stepper: Stepper, point: Point, gradient: Gradient, hessian: Floats) -> Step:
         z, wealth = point.z, 1 + point.series
-        if self.rho >= 1:
+        if not self.guarded:
             return super().step(stepper, point, gradient, hessian)
         poor = wealth.argsort()[: 4 * len(z) + 20]
         least = np.maximum(wealth[poor] / 20, np.minimum(wealth[poor], _LEAST_WEALTH))

@@ -17,7 +17,7 @@ from gensharpe.constraints.inequalities import Linear
 from gensharpe.solvers.newton.downside import DownsideRatio
 from gensharpe.solvers.newton.face import Face, between_bounds, entering
 from gensharpe.solvers.newton.kernels import KERNELS, Kernel, Point, Variance
-from gensharpe.solvers.newton.moment_ratios import MomentRatio
+from gensharpe.solvers.newton.moment_ratios import ConditionalRatio, MomentRatio
 from gensharpe.solvers.newton.steps import Stepper
 from gensharpe.solvers.problem import Answer, NoAnswer, Problem, Runaway, Start
 
@@ -48,13 +48,14 @@ def solve(
     a local one of a moment ratio. ``watch`` sees each step's series, and may raise to end it."""
     region = problem.region
     x, size, free, near = _beginning(problem, start, 1 if watch else _stride(problem))
-    program, cuts = problem.objective.program, list[Linear]()
+    formula, cuts = problem.objective.formula, list[Linear]()
+    of = ConditionalRatio if formula and formula.conditions else _KERNELS[problem.objective.program]
     joining = free[:0]
     # A curved limit's price lags a step behind, so its last steps gain fewer digits.
-    best, fine = math.inf, _FINE * (1e-4 if region.curved else 1)
+    best, fine = math.inf, _FINE * (1e-4 if region.curved or of is ConditionalRatio else 1)
     for turn in range(_MOST_ROUNDS):
         face = Face(problem, x, free)
-        kernel = _KERNELS[program](face)
+        kernel = of(face)
         stepper = Stepper(face, kernel.pinned, cuts)
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
@@ -183,7 +184,7 @@ def _descend(
     before, last, kept, slow = 0.0, math.inf, False, _ROUGH
     for count in range(_MOST_STEPS):
         gradient = kernel.gradient(point)
-        if not (kept := 0 < before <= _STILL and not kept and kernel.tilt is None):
+        if not (kept := 0 < before <= _STILL and not kept and not kernel.guarded):
             hessian = kernel.hessian(point, rough=count < 2 and not stepper.wide)
             scale = kernel.scale(point, hessian)
         if type(kernel) is Variance and point.value <= _NO_VARIANCE * min(hessian.trace(), 1):
@@ -204,7 +205,7 @@ def _descend(
             # The check weighs each error by the largest position.
             reach = max(1.0, float(abs(point.z).max() / point.z[-1]) ** 2)
             # Each full step squares the error, so the last two tell the length of the next.
-            squares = not (stepper.tangents or stepper.creeps) and kernel.tilt is None
+            squares = not (stepper.tangents or stepper.creeps or kernel.guarded)
             growth = 4 * before if kept else length
             spent = squares and growth * length**2 * reach <= _ROUNDING * before**2
             stalled = last <= 2 * length <= tolerance and not (stepper.creeps and count < 20)
@@ -227,19 +228,19 @@ def _search(
     face, curved = kernel.face, kernel.face.region.curved
     penalty = 2 * stepper.tangent_prices.sum() if curved else 0.0
 
-    def breach(z: Floats) -> float:
+    def breach(at: Point) -> float:
         if not penalty:
-            return 0.0
-        w = face.weights(z)
-        return penalty * z[-1] * sum(max(limit.breach(w), 0.0) for limit in curved)
+            return kernel.penalty(at)
+        w = face.weights(at.z)
+        total = sum(max(limit.breach(w), 0.0) for limit in curved)
+        return kernel.penalty(at) + penalty * at.z[-1] * total
 
-    before = breach(point.z)
+    before = breach(point)
     share = 1.0
     for _ in range(50):
-        z = point.z + share * step
-        trial = kernel.at(z)
+        trial = kernel.at(point.z + share * step)
         promised = 1e-4 * share * (slope - before)
-        if trial.value + breach(z) <= point.value + before + promised + allowance:
+        if trial.value + breach(trial) <= point.value + before + promised + allowance:
             return trial, share == 1
         share /= 2
     raise SolverError("the line search found no better point")

@@ -1,5 +1,6 @@
-"""The kernel of the ratios that are formulas in moments, which are not concave."""
+"""The kernels of the ratios that are formulas in moments, which are not concave."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -10,20 +11,21 @@ import numpy as np
 from gensharpe.common.errors import SolverError
 from gensharpe.measures.sample import Floats
 from gensharpe.solvers.newton.face import Face, gram
-from gensharpe.solvers.newton.kernels import Kernel, Point
+from gensharpe.solvers.newton.kernels import Gradient, Kernel, Point, Step
+from gensharpe.solvers.newton.steps import Stepper
 
 _REAL, _IMAGINARY = 1e-7, 1e-30
 # A complex step in each moment, from the point and from a real step in each moment but the mean.
 _STEPS = _REAL * np.diag([0, 1, 1, 1, 1])[:, :, None] + 1j * _IMAGINARY * np.eye(5)[:, None]
 _POWERS = np.array([1, 2, 3, 4, 2])  # of the series' unit, in each moment and in the noise
 _DAMPINGS = 0.03 * 3.0 ** np.arange(20)
+_INSIDE = 1e-11  # the margin to keep, as the edge of a condition is itself undefined
 
 
 class MomentRatio(Kernel):
     """One over the formula, in the power that makes it the variance for normal returns.
 
-    Steps keep the mean as it is, so for normal returns one step is exact. The conditions of the
-    formula are left to the caller.
+    Steps keep the mean as it is, so for normal returns one step is exact.
     """
 
     on_surface = True
@@ -31,21 +33,24 @@ class MomentRatio(Kernel):
     def __init__(self, face: Face) -> None:
         super().__init__(face)
         objective = face.problem.objective
-        assert objective.measure
-        assert objective.measure.formula
-        self.formula, self.parameters = objective.measure.formula, objective.parameters
+        assert objective.formula
+        self.formula, self.parameters = objective.formula, objective.parameters
         self.gain = self.p @ self.table
         self.centred = self.table - self.gain
+        self.prices = np.zeros(1 + len(self.formula.conditions))
+        """Of the function, and of the margin of each condition."""
+        self.prices[0] = 1.0
 
-    def _function(self, moments: Any, tau: float) -> Any:
-        body = self.formula.of_central(*moments, **self.parameters)[0]
+    def _functions(self, moments: Any, tau: float) -> Any:
+        body, shape = self.formula.of_central(*moments, **self.parameters)
         body = body * tau if self.formula.per_deviation else body
-        return 1 / body if self.formula.order == 2 else 1 / (body * body * np.sign(body.real))
+        own = 1 / body if self.formula.order == 2 else 1 / (body * body * np.sign(body.real))
+        return np.array([own, *self.formula.margins(*shape)])
 
     @np.errstate(all="ignore")
     def of(self, z: Floats, series: Floats) -> Point:
         """Its ``q`` is ``p`` times the powers of the centred series. ``more`` has the moments,
-        and the function's first and second derivatives by them."""
+        their units, the margins, and the slopes by the moments, here and a real step away."""
         mean = self.gain @ z
         centred, powers = series - mean, np.empty((4, len(series)))
         powers[0] = self.p
@@ -53,56 +58,54 @@ class MomentRatio(Kernel):
             np.multiply(powers[order - 1], centred, out=powers[order])
         moments = np.array([mean, *(powers[1:] @ centred), self.face.noise_at(z)])
         units = math.sqrt(moments[1] + moments[4]) ** _POWERS
-        values = self._function(moments[:, None, None] + units[:, None, None] * _STEPS, z[-1])
-        value, slopes = values[0, 0].real, values.imag / (_IMAGINARY * units)
-        if not (mean > 0 and value > 0 and np.isfinite(slopes).all()):
+        found = self._functions(moments[:, None, None] + units[:, None, None] * _STEPS, z[-1])
+        values, slopes = found[:, 0, 0].real, found.imag / (_IMAGINARY * units)
+        if not (mean > 0 and values[0] > 0 and np.isfinite(slopes).all()):
             return Point(z, math.inf, series, self.p)
-        bends = (slopes[1:, 1:] - slopes[0, 1:]) / (_REAL * units[1:, None])
-        return Point(z, value, series, powers, (moments, slopes[0], (bends + bends.T) / 2))
+        return Point(z, values[0], series, powers, (moments, units, values[1:], slopes))
 
     def by_series(self, point: Point) -> tuple[Floats, float]:
-        moments, slopes, _ = point.more
+        slopes = self.prices @ point.more[3][:, 0]
         by_power = slopes[:4] * _POWERS[:4]
-        by_power[0] -= by_power[2:] @ moments[1:3]
+        by_power[0] -= by_power[2:] @ point.more[0][1:3]
         return by_power @ point.q, slopes[4]
 
     def gradient(self, point: Point) -> tuple[Floats, Floats]:
-        slopes, z, noise = point.more[1], point.z, self.face.noise
-        self.by_moment = np.zeros((4, len(z)))
-        self.by_moment[:3] = point.q[1:] @ self.centred * _POWERS[1:4, None]
-        if noise is not None:
-            self.by_moment[3] = 2 * noise @ z
-        gradient = slopes[1:] @ self.by_moment + slopes[0] * self.gain
-        gradient[-1] -= self.formula.per_deviation * point.value / z[-1]
-        return gradient, self.gain
+        z, noise = point.z, self.face.noise
+        self.by_moment = np.empty((5, len(z)))
+        self.by_moment[0], self.by_moment[4] = self.gain, 0.0 if noise is None else 2 * noise @ z
+        self.by_moment[1:4] = point.q[1:] @ self.centred * _POWERS[1:4, None]
+        self.gradients = point.more[3][:, 0] @ self.by_moment
+        self.gradients[0, -1] -= self.formula.per_deviation * point.value / z[-1]
+        return self.gradients[0], self.gain
 
     def hessian(self, point: Point, rough: bool) -> Floats:
-        (_, slopes, bends), tau = point.more, point.z[-1]
+        tau, nearby, higher = point.z[-1], (point.more[3].T @ self.prices).T, self.by_moment[1:]
+        slopes = nearby[0]
+        bends = (nearby[1:, 1:] - slopes[1:]) / (2 * _REAL * point.more[1][1:, None])
         hessian = gram(self.centred, (slopes[1:4] * (2, 6, 12)) @ point.q[:3], rough)
-        hessian += self.by_moment.T @ bends @ self.by_moment
+        hessian += higher.T @ (bends + bends.T) @ higher
         if self.face.noise is not None:
             hessian += 2 * slopes[4] * self.face.noise
         if self.formula.per_deviation:
-            across = slopes[1:] @ self.by_moment / tau
+            across = slopes[1:] @ higher / tau
             hessian[-1] -= across
             hessian[:, -1] -= across
             hessian[-1, -1] += 2 * point.value / tau**2
         for model in self._models(point, hessian):
-            try:
+            with contextlib.suppress(np.linalg.LinAlgError):
                 np.linalg.cholesky(model + np.diag(1e-11 * model.diagonal() + 1e-300))
-            except np.linalg.LinAlgError:
-                continue
-            return model
+                return model
         raise SolverError("the ratio has no curvature to step by")
 
     def _models(self, point: Point, hessian: Floats) -> Iterator[Floats]:
         """The Hessian, then ever more convex stand-ins for it.
 
-        Curvature is first added across what has to hold, then across the bounds that pieces are
-        on, which leaves the last steps exact. Only then is the covariance mixed in.
+        Curvature is first added across what has to hold, then across the bounds and limits that
+        bind, which leaves the last steps exact. Only then is the covariance mixed in.
         """
         face, z, moments = self.face, point.z, point.more[0]
-        fixed = np.array([self.gain / moments[0], self._budget / z[-1]])
+        fixed = np.array([self.gain / moments[0], self._rows[0] / z[-1]])
         hessian += 4 * point.value * fixed.T @ fixed
         yield hessian
         x, normal = z[:-1] / z[-1], self._covariance * (2 * point.value / moments[[1, 4]].sum())
@@ -110,16 +113,69 @@ class MomentRatio(Kernel):
         held = np.minimum(x - face.low, face.high - x) < 1e-9
         bounds = np.column_stack([np.eye(len(x)), -x])[held]
         across = bounds.T * normal.diagonal()[:-1][held] @ bounds
+        if len(rows := self._rows[1:][np.abs(self._rows[1:] @ z) < 1e-9 * z[-1]]):
+            spread = np.maximum(normal.diagonal(), 1e-3 * normal.trace() / len(z))
+            across += rows.T / np.maximum(rows**2 @ (1 / spread), 1e-300) @ rows
         hessian = hessian + across
         yield hessian
         yield hessian + 30 * across
+        if self.guarded:
+            yield hessian + 1000 * across
         for damping in _DAMPINGS:
             yield hessian + damping * normal
 
     @cached_property
-    def _budget(self) -> Floats:
-        return self.face.cone()[0][0]
+    def _rows(self) -> Floats:
+        return self.face.cone()[0]
 
     @cached_property
     def _covariance(self) -> Floats:
         return gram(self.centred, self.p) + (0.0 if self.face.noise is None else self.face.noise)
+
+
+class ConditionalRatio(MomentRatio):
+    """The same for a formula with conditions, whose tangents limit each step."""
+
+    guarded = True
+    _fines: Floats | float = 0.0
+
+    def scale(self, point: Point, hessian: Floats) -> float:
+        return point.value
+
+    def penalty(self, point: Point) -> float:
+        return np.sum(self._fines * np.maximum(_INSIDE - point.more[2], 0)) if point.more else 0.0
+
+    def step(self, stepper: Stepper, point: Point, gradient: Gradient, hessian: Floats) -> Step:
+        z, short, sides = point.z, _INSIDE - point.more[2], self.gradients[1:]
+
+        def mending(floor: Floats) -> Step:
+            guards = sides * z[-1], floor, np.full(len(floor), np.inf)
+            return stepper.step(z, gradient[0], hessian, gradient[1], guards)
+
+        for share in (1, 0.3, 0.1, 0.01):  # the tangents may not allow mending all at once
+            with contextlib.suppress(SolverError):
+                step, length = mending(np.minimum(short, share * short))
+                break
+        else:
+            raise SolverError("no step leads toward the conditions of the formula")
+        self.prices[1:] = stepper.guard_prices[: len(short)] * z[-1]
+        self._fines = np.maximum(-2 * self.prices[1:], self._fines / 2)
+        length = max(length, np.abs(self.prices[1:]) @ (np.abs(short) - _INSIDE / 4))
+        worth = point.value + self.penalty(point)
+        # An edge curves away from its tangent, which would hold a climb along it to short steps.
+        if (end := self.at(z + step)).more and end.value + self.penalty(end) > worth:
+            with contextlib.suppress(SolverError):
+                end = self.at(z + mending(_INSIDE - end.more[2] + sides @ step)[0])
+                step = end.z - z if end.value + self.penalty(end) < worth else step
+        return step, length
+
+    def _models(self, point: Point, hessian: Floats) -> Iterator[Floats]:
+        """Only the curvature along an edge that binds is kept, and that across it made up."""
+        if len(sides := self.gradients[1:][self.prices[1:] != 0]):
+            spread = self._covariance.diagonal() / point.more[0][[1, 4]].sum()
+            spread = np.maximum(spread, 1e-3 * spread.mean())
+            leads = (sides / spread).T
+            off = leads @ np.linalg.lstsq(sides @ leads, sides)[0]
+            along = np.eye(len(off)) - off
+            hessian = along.T @ hessian @ along + off.T * (point.value * spread) @ off
+        return super()._models(point, hessian)

@@ -10,7 +10,7 @@ import numpy as np
 
 from gensharpe.common.errors import SolverError
 from gensharpe.common.panel import Floats, Places
-from gensharpe.solvers.newton import method
+from gensharpe.solvers.newton import conditions, method
 from gensharpe.solvers.problem import Answer, Problem, Start
 from gensharpe.solvers.starts import toward, varied_starts
 
@@ -40,23 +40,25 @@ class Peaks:
         self.found: list[Answer] = []
         self._shapes: list[Floats] = []
         self._same = _SAME
+        self._lenient, self._at_edge = conditions.lenient(problem), False
 
     def explore(self, start: Floats, optima: Callable[[], list[Floats]]) -> bool:
         """Climb from ``start``, and from as many other starts as the problem calls for.
 
-        False where another method should search too: if the first climb failed, if one left the
-        conditions of the formula, or among several peaks, whose slopes each method divides its way.
+        False where another method should search too: if the first climbs all failed, or among several
+        peaks, whose slopes each method divides its own way.
         """
         problem, region = self.problem, self.problem.region
-        try:
-            series = self._climb(start)
-        except SolverError:
+        for w in islice(chain([start], self._in_turn(optima, iter(()))), _WIDE):
+            with contextlib.suppress(SolverError):
+                series = self._climb(self._with_edge(w, start))
+                break
+        else:
             return False
         peak = self.found[0].weights
         seen = _probe(problem, peak, series)
-        if not seen.defined:
-            return False
         wild = seen.sharpe > _HIGH or abs(seen.premium) > _STRONG or region.lower.min() < 0
+        wild |= self._at_edge or w is not start
         strong = int(np.count_nonzero(seen.pulls > _STRONG))
         if not (strong or wild):
             return True
@@ -67,18 +69,12 @@ class Peaks:
         aimed = (toward(region, peak, gains, 0.7) for gains in seen.leads)
         starts = chain(islice(aimed, strong), self._in_turn(optima, aimed))
         for count, w in enumerate(islice(starts, most), start=1):
-            try:
-                with contextlib.suppress(_Known):
-                    self._climb(self._with_edge(w))
-            except SolverError:
-                if problem.objective.measure.formula.conditions:  # type: ignore[union-attr]
-                    return False
-            if count >= fewest and len(self.found) == 1:
+            with contextlib.suppress(_Known, SolverError):
+                self._climb(self._with_edge(w, peak))
+            if count >= fewest and len(self._shapes) == 1:
                 break
         rugged = len(self.found) > (1 if region.lower.min() < 0 else 2)
-        if rugged and problem.scenarios.returns.size <= _LARGE:
-            return False
-        return all(math.isfinite(problem.value(answer.weights)) for answer in self.found[1:])
+        return self._at_edge or not rugged or problem.scenarios.returns.size > _LARGE
 
     def _in_turn(
         self, optima: Callable[[], list[Floats]], aimed: Iterator[Floats]
@@ -87,21 +83,29 @@ class Peaks:
             yield w
             yield from islice(aimed, 1)
 
-    def _with_edge(self, w: Floats) -> Floats:
-        """``w``, moved toward the first peak until it has a tenth of its mean."""
-        peak = self.found[0].weights
+    def _with_edge(self, w: Floats, peak: Floats) -> Floats:
+        """``w``, moved toward a ``peak`` until it has a tenth of its mean."""
+        if w is peak:
+            return w
         share = self.problem.mean(w) / self.problem.mean(peak)
         return w if share >= 0.1 else peak + (w - peak) * 0.9 / (1 - share)
 
     def _climb(self, w: Floats) -> Floats:
         """Keep the peak above ``w``, and give its series."""
-        watch = self._watch if self.found else None
-        answer = method.solve(self.problem, Start(w), watch)._replace(size=0.0)
-        if self.problem.region.breach(answer.weights) > 1e-9:
+        problem = self.problem
+        try:
+            answer = method.solve(self._lenient, Start(w), self._watch if self.found else None)
+        except SolverError:
+            conditions.rule_out_pole(problem, w)
+            raise
+        self._shapes.append(self._shape(series := problem.series(answer.weights)))
+        if self._lenient is not problem and math.isnan(problem.value(answer.weights)):
+            self._at_edge = True
+            answer = conditions.brought_inside(problem, answer.weights)
+            series = problem.series(answer.weights)
+        if problem.region.breach(answer.weights) > 1e-9:
             raise SolverError("the climb ended outside the limits")
-        series = self.problem.series(answer.weights)
-        self.found.append(answer)
-        self._shapes.append(self._shape(series))
+        self.found.append(answer._replace(size=0.0))
         return series
 
     def _shape(self, series: Floats) -> Floats:
@@ -122,7 +126,6 @@ class _Surroundings(NamedTuple):
     sharpe: float
     premium: float
     """What the higher moments add to the peak's own value, as a share of it."""
-    defined: bool
 
 
 @np.errstate(all="ignore")
@@ -181,12 +184,11 @@ def _probe(problem: Problem, w: Floats, series: Floats) -> _Surroundings:
     normal = formula.body(peak[0], np.float64(0), np.float64(3), **objective.parameters)
     premium = formula.body(*peak, **objective.parameters) / normal
     leads = np.concatenate([(assets[:, None] == np.arange(count)) + 1e-3 * w, extremes])
-    defined = all(condition.margin(*peak) > 0 for condition in formula.conditions)
     order = np.argsort(-pulls)
     # A corner is often one of the single assets, and then pulls exactly as hard.
     order = order[(np.diff(pulls[order], prepend=np.inf) < -1e-9) | (pulls[order] == 0)]
     premium = premium ** (2 // formula.order) - 1
-    return _Surroundings(pulls[order], leads[order], peak[0], premium, defined)
+    return _Surroundings(pulls[order], leads[order], peak[0], premium)
 
 
 def _highest(scores: Floats, count: int) -> Places:
