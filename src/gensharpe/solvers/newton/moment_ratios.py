@@ -160,7 +160,7 @@ class ConditionalRatio(MomentRatio):
             raise SolverError("no step leads toward the conditions of the formula")
         self.prices[1:] = stepper.guard_prices[: len(short)] * z[-1]
         self._fines = np.maximum(-2 * self.prices[1:], self._fines / 2)
-        length = max(length, np.abs(self.prices[1:]) @ (np.abs(short) - _INSIDE / 4))
+        length = max(length, float(np.abs(self.prices[1:]) @ (np.abs(short) - _INSIDE / 4)))
         worth = point.value + self.penalty(point)
         # An edge curves away from its tangent, which would hold a climb along it to short steps.
         if (end := self.at(z + step)).more and end.value + self.penalty(end) > worth:

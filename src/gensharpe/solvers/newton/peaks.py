@@ -45,8 +45,8 @@ class Peaks:
     def explore(self, start: Floats, optima: Callable[[], list[Floats]]) -> bool:
         """Climb from ``start``, and from as many other starts as the problem calls for.
 
-        False where another method should search too: if the first climbs all failed, or among several
-        peaks, whose slopes each method divides its own way.
+        False where another method should search too: if the first climbs all failed, or among
+        several peaks, whose slopes each method divides its own way.
         """
         problem, region = self.problem, self.problem.region
         for w in islice(chain([start], self._in_turn(optima, iter(()))), _WIDE):
