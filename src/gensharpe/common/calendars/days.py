@@ -1,5 +1,7 @@
 """From time stamps to the days that they stand for."""
 
+from datetime import datetime
+
 import numpy as np
 import pandas as pd
 
@@ -13,7 +15,7 @@ def label(row: object) -> str:
     """A row's label for a message: a date, with its time unless that is midnight."""
     if not isinstance(row, pd.Timestamp):
         return str(row)
-    return f"{row:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+    return datetime.isoformat(row, " ")[:16].removesuffix(" 00:00")
 
 
 def local_days(stamps: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, Remarks, Remarks]:

@@ -177,14 +177,14 @@ def _admitted(returns: Any, thorough: bool) -> tuple[Panel, Frequency | None]:
         dated(found)
     _require_a_table(frame := found.frame)
     frequency, values = steady or frequency_of(frame.index), _floats(frame)
-    seen = survey(values, frame)
+    seen = survey(values, frame, frequency.periods if frequency else None)
     is_history = isinstance(frame.index, pd.DatetimeIndex) and weights is None
     if is_history and not (steady and seen.complete):
         frequency = _whole_periods(found, values, seen.complete, frequency)
+    periods = frequency.periods if frequency else None
     if found.frame is not frame:
-        _require_a_table(found.frame)
-        seen = survey(values := _floats(found.frame), found.frame)
-    frame, periods = found.frame, frequency.periods if frequency else None
+        _require_a_table(frame := found.frame)
+        seen = survey(values := _floats(frame), frame, periods)
     panel = Panel(
         values,
         frame.index,
@@ -194,7 +194,7 @@ def _admitted(returns: Any, thorough: bool) -> tuple[Panel, Frequency | None]:
         periods,
         tuple(found.notes),
         (*found.warnings, *doubts(values, seen, frame, periods, thorough)),
-        has_total_loss=bool((seen.losses <= TOTAL_LOSS).any()),
+        has_total_loss=any(loss <= TOTAL_LOSS for loss in seen.losses.values()),
         probabilities=weights,
         given=found.given,
     )

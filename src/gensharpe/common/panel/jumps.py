@@ -32,15 +32,16 @@ def jumps(returns: np.ndarray, deviations: float) -> list[Jump]:
     if not len(returns) or np.abs(returns).max() < SMALLEST_MOVE:
         return []
     moves = np.log1p(np.maximum(returns, -0.999999))
-    overall = _usual(moves) or 0.01
+    sizes = np.abs(moves)
+    overall = _usual(sizes) or 0.01
     least = min(max(math.log(1.15), deviations * overall), max(_LARGE, 4 * overall))
     found: list[Jump] = []
-    for at in np.flatnonzero(np.abs(moves) > least).tolist():
+    for at in (sizes > least).nonzero()[0].tolist():
         if found and found[-1].row == at - 1 and found[-1].fault == _TICK:
             continue
         # Real extremes come in storms, and faults out of a clear sky.
-        nearby = moves[max(at - _NEARBY, 0) : at + _NEARBY + 1]
-        usual, size = max(overall, _usual(nearby)), abs(moves[at])
+        nearby = sizes[max(at - _NEARBY, 0) : at + _NEARBY + 1]
+        usual, size = max(overall, _usual(nearby)), float(sizes[at])
         far = size >= deviations * usual
         if size < min(4, deviations) * usual:
             continue
@@ -48,7 +49,7 @@ def jumps(returns: np.ndarray, deviations: float) -> list[Jump]:
         miss = abs(math.log(ratio) - size)
         near = miss < min(0.02 + 2 * usual, 0.12)
         near &= ratio > 1.5 or (moves[at] < 0 and size > 15 * usual)
-        lone = np.count_nonzero(np.abs(nearby) > 0.38 * size) == 1
+        lone = np.count_nonzero(nearby > 0.38 * size) == 1
         back = at + 1 < len(moves) and abs(moves[at] + moves[at + 1]) < 0.15 * size
         if far and back and size > 8 * usual:
             found.append(Jump(at, size, _TICK))
@@ -73,8 +74,9 @@ def _is_split(ratio: float, miss: float, deviations: float, usual: float, lone: 
     return deviations > 4 and miss < (0.035 if lone or deviations > 14 else 0.01)
 
 
-def _usual(moves: np.ndarray) -> float:
+def _usual(sizes: np.ndarray) -> float:
     """The deviation that the median move implies, which the jumps themselves hardly sway."""
-    sizes = np.abs(moves[moves != 0])
-    middle = (len(sizes) - 1) // 2
-    return 1.48 * np.partition(sizes, middle)[middle] if len(sizes) > 2 else 0.0
+    if (moves := int(np.count_nonzero(sizes > 0))) <= 2:
+        return 0.0
+    middle = len(sizes) - moves + (moves - 1) // 2
+    return 1.48 * float(np.partition(sizes, middle)[middle])

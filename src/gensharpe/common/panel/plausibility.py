@@ -1,6 +1,6 @@
 """Whether numbers can be simple returns, written as decimals.
 
-Two quick passes pick out the suspect columns, and only those are looked at again.
+One quick pass picks out the suspect columns, and only those are looked at again.
 """
 
 from typing import NamedTuple
@@ -14,65 +14,63 @@ from gensharpe.common.panel.suspects import inspect, shortest_pause
 
 _DEEP_LOSS, _HIGH_GAIN = -0.45, 0.93
 _ROWS_LOOKED_AT = 60
+_BLOCK = 65_536  # cells
 
 
 class Survey(NamedTuple):
-    """What two passes over a table show."""
+    """What one pass over a table shows."""
 
     complete: bool
     levels: np.ndarray
     """The lowest value of each column, among a few rows if none is missing."""
-    extreme: np.ndarray
-    """The columns that about halve or double in a period; all of them if any value is missing."""
-    losses: np.ndarray
-    """The lowest value of each of those, if that is a deep loss."""
+    losses: dict[int, float]
+    """The lowest value of each column that about halves or doubles in a period, or of every
+    column if any value is missing."""
+    zeros: bool
+    """A row that is sampled for stale prices may hold a 0."""
 
 
-def survey(values: np.ndarray, frame: pd.DataFrame) -> Survey:
+def survey(values: np.ndarray, frame: pd.DataFrame, periods: float | None) -> Survey:
     """Refuses a value that no simple return can be."""
-    lows = _extreme(values)
-    if lows is not None:
-        extreme = np.flatnonzero(lows < np.inf)
-        few = np.ascontiguousarray(values[:: len(values) // 16 + 1])
-        levels, losses = few.min(axis=0), lows[extreme]
-    else:
-        extreme, losses = np.arange(values.shape[1]), np.fmin.reduce(values, axis=0)
-        levels = losses
-    complete = lows is not None
-    if (losses < -1).any() or (not complete and np.isinf(values).any()):
+    seen = _of_complete(values, 2 * shortest_pause(periods or 0))
+    if seen is None:
+        lows = np.fmin.reduce(values, axis=0)
+        if np.isnan(lows).all():
+            raise InputError("returns holds no numbers: every cell is missing.")
+        seen = Survey(False, lows, dict(enumerate(lows.tolist())), True)
+    impossible = any(loss < -1 for loss in seen.losses.values())
+    if impossible or (not seen.complete and np.isinf(values).any()):
         row, column = np.argwhere(np.isinf(values) | (values < -1))[0]
         raise InputError(
             f"The return of '{frame.columns[column]}' on {label(frame.index[row])} is "
             f"{values[row, column]:g}, which no simple return can be. Mend it, or divide by "
             "100 if the table is in percent."
         )
-    if not complete and np.isnan(losses).all():
-        raise InputError("returns holds no numbers: every cell is missing.")
-    return Survey(complete, levels, extreme, losses)
+    return seen
 
 
-def _extreme(values: np.ndarray) -> np.ndarray | None:
-    """Each column's lowest move that about halves or doubles it; None if a value is not finite.
+def _of_complete(values: np.ndarray, stride: int) -> Survey | None:
+    """None if a value is not finite. Every so many rows, back from the last, are sampled.
 
-    A minimum is fast only along long runs of memory, and the second pass only within the cache.
+    A minimum is fast only along long runs of memory, and a second look only within the cache.
     """
-    by_rows = values.flags.c_contiguous
-    runs, found = values if by_rows else values.T, np.full(values.shape[1], np.inf)
-    height = max(1, 65_536 // runs.shape[1])
-    for start in range(0, len(runs), height):
-        block = runs[start : start + height]
+    by_rows, (rows, columns) = values.flags.c_contiguous, values.shape
+    losses, zeros = dict[int, float](), False
+    step = max(1, _BLOCK // (columns if by_rows else rows))
+    for start in range(0, rows if by_rows else columns, step):
+        top, left = (start, 0) if by_rows else (0, start)
+        block = values[top : top + step] if by_rows else values[:, left : left + step]
         low, high = block.min(), block.max()
-        if not -np.inf < low <= high < np.inf:
-            return None
-        if low < _DEEP_LOSS or high > _HIGH_GAIN:
-            large = (
-                block < _DEEP_LOSS
-                if high <= _HIGH_GAIN
-                else (block < _DEEP_LOSS) | (block > _HIGH_GAIN)
-            )
-            run, place = np.divmod(np.flatnonzero(large), runs.shape[1])
-            np.minimum.at(found, place if by_rows else start + run, block[run, place])
-    return found
+        if not (low >= _DEEP_LOSS and high <= _HIGH_GAIN):
+            if not -np.inf < low <= high < np.inf:
+                return None
+            large = (lows := block.min(axis=0)) < _DEEP_LOSS
+            if high > _HIGH_GAIN:
+                large |= block.max(axis=0) > _HIGH_GAIN
+            for place in large.nonzero()[0].tolist():
+                losses[left + place] = min(float(lows[place]), losses.get(left + place, np.inf))
+        zeros = zeros or not block[(rows - 1 - top) % stride :: stride].all()
+    return Survey(True, values[:: rows // 16 + 1].min(axis=0), losses, zeros)
 
 
 def price_like(values: np.ndarray, levels: np.ndarray, periods: float | None) -> dict[int, bool]:
@@ -81,7 +79,7 @@ def price_like(values: np.ndarray, levels: np.ndarray, periods: float | None) ->
     Only those with a positive minimum, their ``levels``, are looked at.
     """
     found = {}
-    for place in np.flatnonzero(levels > 0).tolist():
+    for place in (levels > 0).nonzero()[0].tolist():
         column = values[:, place]
         column = column[~np.isnan(column)]
         if not len(column) or column.min() <= 0:
@@ -118,33 +116,33 @@ def doubts(
         found.append(f"{text}. If so: {remedy}")
     if not periods or len(values) < 12:
         return found
-    percent = deep = seen.extreme[seen.losses < _DEEP_LOSS]
-    if len(deep):
-        # With a typical return this large, decimals would swing by 300% a year.
-        some = np.abs(values[:: max(1, len(values) // _ROWS_LOOKED_AT), deep])
-        percent = deep[2 * (some > 2 / periods**0.5).sum(axis=0) > (some > 0).sum(axis=0)]
-    if len(percent):
+    some = values[:: max(1, len(values) // _ROWS_LOOKED_AT)]
+    # With a typical return this large, decimals would swing by 300% a year.
+    if percent := [
+        place
+        for place, loss in sorted(seen.losses.items())
+        if loss < _DEEP_LOSS and _mostly_above(np.abs(some[:, place]), 2 / periods**0.5)
+    ]:
         found.append(
             f"{listing(names[percent])} swings too widely for decimals, and looks like percent. "
             "If so, divide by 100."
         )
-    every = thorough or not seen.complete
-    suspects = set(range(len(names))) if every else _suspects(values, seen, periods)
-    if places := sorted(suspects.difference(percent.tolist(), prices)):
-        whole = len(places) == len(names)
-        part, own = (values, names) if whole else (values[:, places], [names[p] for p in places])
-        found += inspect(part, frame.index, own)[0]
+    suspects = set(range(len(names)) if thorough else seen.losses)
+    if seen.zeros and len(suspects) < len(names):
+        suspects.update(_standing_still(values, shortest_pause(periods)))
+    if places := sorted(suspects.difference(percent, prices)):
+        found += inspect(values, frame.index, names, places=places)[0]
     return found
 
 
-def _suspects(values: np.ndarray, seen: Survey, periods: float) -> set[int]:
-    """The columns that about halve or double, or that stand still."""
-    found, last = set(seen.extreme.tolist()), len(values) - 1
-    # A stale run holds the last row or one of those sampled, and a pause on one side of it.
-    pause = shortest_pause(periods)
-    if not (some := values[:: -2 * pause]).all():
-        rows, columns = np.divmod(np.flatnonzero(some == 0), values.shape[1])
-        around = np.arange(pause)[:, None] * np.array([-1, 1])[:, None, None]
-        moves = values[np.clip(last - 2 * pause * rows + around, 0, last), columns].any(axis=1)
-        found.update(columns[~moves[0] | (~moves[1] & (rows > 0))].tolist())
-    return found
+def _mostly_above(sizes: np.ndarray, level: float) -> bool:
+    return bool(2 * np.count_nonzero(sizes > level) > np.count_nonzero(sizes > 0))
+
+
+def _standing_still(values: np.ndarray, pause: int) -> list[int]:
+    """A stale run holds the last row or one of those sampled, and a pause on one side of it."""
+    last = len(values) - 1
+    rows, columns = np.divmod(np.flatnonzero(values[:: -2 * pause] == 0), values.shape[1])
+    around = np.arange(pause)[:, None] * np.array([-1, 1])[:, None, None]
+    moves = values[np.clip(last - 2 * pause * rows + around, 0, last), columns].any(axis=1)
+    return columns[~moves[0] | (~moves[1] & (rows > 0))].tolist()

@@ -1,5 +1,6 @@
 """Warnings about what would poison a ratio that looks at the tails."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -41,34 +42,41 @@ class _Findings:
 
 
 def inspect(
-    values: np.ndarray, dates: pd.Index, names: Iterable[object], from_prices: bool = False
+    values: np.ndarray,
+    dates: pd.Index,
+    names: pd.Index,
+    from_prices: bool = False,
+    places: Iterable[int] | None = None,
 ) -> tuple[list[str], list[str]]:
-    """Warnings of jumps, stale prices and holes, and the assets whose last price is stale."""
+    """Warnings of jumps, stale prices and holes, and the assets whose last price is stale. It looks
+    at the columns in some ``places``, or at all."""
     found, stale_now = _Findings(), []
     if not isinstance(dates, pd.DatetimeIndex):
         return [], []
-    days = day_numbers(dates)
-    for name, column in zip(map(str, names), values.T, strict=True):
-        if column.all() and np.abs(column).max() < SMALLEST_MOVE:
+    every = np.arange(len(dates))
+    for place in range(len(names)) if places is None else places:
+        column = values[:, place]
+        moves, largest = column.all(), np.abs(column).max()
+        if moves and largest < SMALLEST_MOVE:
             continue  # no zero, no gap and no jump
-        rows = np.flatnonzero(~np.isnan(column))
-        series = column[rows]
+        name, whole = str(names[place]), not math.isnan(largest)
+        rows = every if whole else (~np.isnan(column)).nonzero()[0]
+        series = column if whole else column[rows]
         for at, size, fault in jumps(series, 5 if from_prices else 12):
             move = f"{series[at]:+.0%} on {label(dates[rows[at]])}"
             if fault:
                 found.faults["jumps"].append((size, name, f"{name} moves {move}, {fault}."))
             else:
                 found.moves.append((size, name, f"{name} {move}"))
-        zero = series == 0
-        if len(rows) == len(column) and not (zero[2:] & zero[1:-1] & zero[:-2]).any():
+        if whole and (moves or not ((zero := series == 0)[2:] & zero[1:-1] & zero[:-2]).any()):
             continue  # no gap and no pause
-        own = of_days(days[rows])
+        own = of_days(days := day_numbers(dates)[rows])
         week = shortest_pause(own.periods if own else 0)
         if _stale(name, series, dates[rows], week, found):
             stale_now.append(name)
         if own and len(skipped := np.diff(rows) - 1):
             longest = LONGEST_CLOSURE if own.periods > 52 else longest_step(own.name)
-            skipped *= np.diff(days[rows]) > longest
+            skipped *= np.diff(days) > longest
             if own.counted and rows[-1] - rows[0] >= len(rows):
                 words = f"has returns on uneven dates, {own.periods:.0f} a year on average."
                 found.faults["gaps"].append((len(rows), name, f"{name} {words}"))
