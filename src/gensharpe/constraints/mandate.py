@@ -1,5 +1,7 @@
 """The ``constraints`` keys together, and the region that they leave at each decision."""
 
+import math
+
 import numpy as np
 
 from gensharpe.common.errors import InputError
@@ -9,7 +11,7 @@ from gensharpe.constraints.benchmark import Benchmark
 from gensharpe.constraints.context import Occasion, Universe
 from gensharpe.constraints.families import FAMILIES
 from gensharpe.constraints.families.selection import Selection
-from gensharpe.constraints.inequalities import Bounds, Distance, Limit, Linear
+from gensharpe.constraints.inequalities import Bounds, Distance, Linear
 from gensharpe.constraints.region import Region
 
 _MOST_WITH_SHORTS = 4  # times the budget, for one asset or one group
@@ -28,15 +30,17 @@ class Mandate(Universe):
         if not self.investable.any():
             raise InputError("The data holds only the benchmark. Add assets to choose from.")
         self.selection = Selection(keys.max_assets, keys.min_position or 0.0)
-        self._standing = [rule for rule in rules if isinstance(rule, Limit)]
-        self._occasional = [rule for rule in rules if not isinstance(rule, Limit)]
+        self._standing = [rule for rule in rules if not callable(rule)]
+        self._occasional = [rule for rule in rules if callable(rule)]
         self._regions: dict[tuple[bytes, float], Region] = {}
         reach = max(keys.budget, 1) * (1 if keys.min_weight == 0 else _MOST_WITH_SHORTS)
         if (keys.max_turnover or 0) > 2 * reach:
             self.doubts.append((f"max_turnover {percent(keys.max_turnover)}", keys.max_turnover))
         for limit in (limit for limit in self._standing if isinstance(limit, Bounds | Linear)):
-            largest = float(np.max(np.abs(limit.bound), initial=0, where=np.isfinite(limit.bound)))
-            if largest > reach * np.abs(getattr(limit, "coefficients", 1)).max():
+            sizes, unit = np.abs(limit.bound), getattr(limit, "coefficients", None)
+            if math.isinf(largest := float(sizes.max())):
+                largest = float(sizes.max(initial=0, where=sizes < np.inf))
+            if largest > reach * (1 if unit is None else np.abs(unit).max()):
                 self.doubts.append((limit.label, largest))
 
     def region(self, at: Occasion, cost: Distance | None = None) -> Region:

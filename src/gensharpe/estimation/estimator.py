@@ -54,7 +54,8 @@ class Estimator:
                 if getattr(keys, key) != Estimation.model_fields[key].default:
                     cause = "needs rows in time order, which scenarios lack. Remove it."
                     raise SettingError(["estimation", key], cause)
-        on = {module: step for module in _STEPS if (step := module.prepare(keys, panel))}
+        asked = _STEPS if keys.model_fields_set else ()
+        on = {module: step for module in asked if (step := module.prepare(keys, panel))}
         self._before, self._after, self._last = (
             [on[module] for module in modules if module in on]
             for modules in (BEFORE_DRAW, AFTER_DRAW, LAST)

@@ -114,8 +114,11 @@ class Scenarios:
         held = w.nonzero()[0]
         if not len(held):
             return np.zeros(len(self.p)) - self.hurdle
-        sparse = self.returns.size > 50_000 and len(held) * 8 < len(w)
-        total = self.returns[:, held] @ w[held] if sparse else self.returns @ w
+        returns = self.returns
+        if returns.size > 50_000 and len(held) * (3 if returns.flags.f_contiguous else 8) < len(w):
+            total = w[held] @ returns.T[held]
+        else:
+            total = returns @ w
         if self._earns_interest:
             total -= self.risk_free * w.sum()
         if isinstance(self.hurdle, np.ndarray) or self.hurdle:
@@ -124,7 +127,9 @@ class Scenarios:
 
     def by_asset(self, by_row: Floats) -> Floats:
         """``by_row @ excess``, in one pass over the data."""
-        total = by_row @ self.returns - by_row @ self.risk_free
+        total = by_row @ self.returns
+        if self._earns_interest:
+            total -= by_row @ self.risk_free
         return total if self.shift is None else total + self.shift * by_row.sum()
 
     def reweighted(self, factors: Floats | float) -> "Scenarios":

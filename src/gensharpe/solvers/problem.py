@@ -198,7 +198,10 @@ class Problem:
         return series if self.region.cost is None else series - self.region.cost.quantity(w)
 
     def mean(self, w: Floats) -> float:
-        return float(self.scenarios.p @ self.series(w))
+        scenarios, cost = self.scenarios, self.region.cost
+        hurdle = scenarios.hurdle
+        mean = scenarios.mean @ w - (scenarios.p @ hurdle if np.ndim(hurdle) else hurdle)
+        return float(mean if cost is None else mean - cost.quantity(w))
 
     def mean_gains(self) -> Floats:
         """What each piece adds to the mean."""

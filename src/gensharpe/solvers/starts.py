@@ -15,7 +15,7 @@ _WIDEST = 30  # the most assets in a start, since SLSQP's work grows with their 
 
 def has_edge(problem: Problem, w: Floats) -> bool:
     """The mean is positive beyond rounding, or the objective does not need it to be."""
-    if problem.objective.measure is None:
+    if problem.objective.measure is None or problem.mean(w) > 1e-6:
         return True
     series = problem.series(w)
     return float(problem.scenarios.p @ series) > max(1e-10 * np.abs(series).max(), 1e-14)

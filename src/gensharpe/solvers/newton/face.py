@@ -10,7 +10,7 @@ from gensharpe.constraints.inequalities import Deviation, Linear
 from gensharpe.constraints.region import Region
 from gensharpe.solvers.problem import Problem
 
-_BLOCK = 150_000  # cells of a table that are weighted at a time, so that no copy of it is made
+_BLOCK = 200_000  # cells of a table that are weighted at a time, so that no copy of it is made
 _SMALL = 1_000_000  # products that BLAS's general routine makes without a copy of its own
 _NARROW = 36  # up to so many columns, that beats its symmetric routine
 
@@ -25,20 +25,23 @@ def gram(table: Floats, weights: Floats, rough: bool = False) -> Floats:
     rows, width = table.shape
     if rows * width * width <= _SMALL // 4:
         return (table * weights[:, None]).T @ table
-    kind, total = np.float32 if rough and width > 16 else np.float64, np.zeros((width, width))
-    step = min(_SMALL // width**2, 8192) if width <= _NARROW else max(_BLOCK // width, 1000)
+    if width <= (12 if rough else _NARROW):
+        step = min(_SMALL // width**2, 8192)
+        blocks = (slice(start, start + step) for start in range(0, rows, step))
+        return np.add.reduce([(table[at] * weights[at, None]).T @ table[at] for at in blocks])
+    # BLAS is fastest on a multiple of eight columns.
+    kind, step = np.float32 if rough else np.float64, max(_BLOCK // width, 1000)
+    room = np.empty((min(rows, step), width + -width % 8), kind, order="F")
+    room[:, width:], total = 0.0, np.zeros((width, width))
     for start in range(0, rows, step):
-        part: Floats = weights[start : start + step, None].astype(kind, copy=False)
-        block = table[start : start + step]
-        if width <= _NARROW:
-            block = block.astype(kind, copy=False)
-            total += (block * part).T @ block
-            continue
-        block = np.multiply(block, np.sqrt(np.abs(part)), dtype=kind)
-        total += block.T @ block
+        part = weights[start : start + step]
+        block, roots = room[: len(part)], np.sqrt(np.abs(part), dtype=kind)
+        block[:, :width] = table[start : start + step]
+        block *= roots[:, None]
+        total += (block.T @ block)[:width, :width]
         if part.min() < 0:
-            block = block[part[:, 0] < 0]
-            total -= 2 * (block.T @ block)
+            block = block.T.compress(part < 0, axis=1)
+            total -= 2 * (block @ block.T)[:width, :width]
     return total
 
 

@@ -47,8 +47,11 @@ class Kernel(ABC):
         self.pinned = face.problem.objective.measure is None
         """``tau`` stays at the objective's risk aversion."""
 
+    def series(self, z: Floats) -> Floats:
+        return self.table @ z
+
     def at(self, z: Floats) -> Point:
-        return self.of(z, self.table @ z)
+        return self.of(z, self.series(z))
 
     def step(self, stepper: Stepper, point: Point, gradient: Gradient, hessian: Floats) -> Step:
         return stepper.step(point.z, gradient[0], hessian, gradient[1])

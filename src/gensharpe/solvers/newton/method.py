@@ -47,7 +47,7 @@ def solve(
     """Climb from allowed weights with a positive mean: to the optimum of a convex program, or to
     a local one of a moment ratio. ``watch`` sees each step's series, and may raise to end it."""
     region = problem.region
-    x, size, free, near = _beginning(problem, start, 1 if watch else _stride(problem))
+    x, size, free, near = _beginning(problem, start, 1 if watch else _stride(problem), bool(watch))
     formula, cuts = problem.objective.formula, list[Linear]()
     of = ConditionalRatio if formula and formula.conditions else _KERNELS[problem.objective.program]
     joining = free[:0]
@@ -60,7 +60,7 @@ def solve(
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
         # The first working set is a guess, and one that many have just joined is far from settled.
-        rough = math.inf if not (turn or near) else _ROUGH * (len(joining) >= _FEW)
+        rough = math.inf if not (turn or near or watch) else _ROUGH * (len(joining) >= _FEW)
         for point, scale in _descend(kernel, stepper, first, rough, fine, watch):
             joining = _price(kernel, stepper, point, scale) if outside else free[:0]
             if len(joining):
@@ -78,7 +78,9 @@ def solve(
     raise SolverError("the working set did not settle")
 
 
-def _beginning(problem: Problem, start: Start, stride: int) -> tuple[Floats, float, Places, bool]:
+def _beginning(
+    problem: Problem, start: Start, stride: int, exploring: bool
+) -> tuple[Floats, float, Places, bool]:
     """The first pieces, size and working set, and whether that set is likely to be the last."""
     region, rows, count = problem.region, len(problem.scenarios.p), len(problem.region.asset)
     if stride > 1:
@@ -89,6 +91,8 @@ def _beginning(problem: Problem, start: Start, stride: int) -> tuple[Floats, flo
             return x, answer.size, _first_set(fewer, x, near=True), True
     x = region.pieces(start.weights)
     small = count <= _FEW or (count <= 2 * _FEW and rows * count <= _SMALL)
+    if exploring and not small and len(moving := between_bounds(region, x).nonzero()[0]) >= _FEW:
+        return x, start.size, moving, False
     return x, start.size, np.arange(count) if small else _first_set(problem, x), small
 
 
@@ -120,12 +124,13 @@ def _first_set(problem: Problem, x: Floats, near: bool = False) -> Places:
     w = region.weights(x)
     series, noise = problem.smoothed(w)
     mean = p @ series
-    by_row, by_noise = p * (mean - series), -0.5
-    if objective.measure:  # the gradient of the Sharpe ratio is near enough for most ratios
-        by_row += p * ((by_row @ (mean - series) + noise) / mean)
-    if objective.utility or not objective.program:
-        own = problem.of_series(series, noise)
-        by_row, by_noise = own[1:] if math.isfinite(own[0]) else (by_row, by_noise)
+    own = problem.of_series(series, noise) if objective.utility or not objective.program else None
+    if own and math.isfinite(own[0]):
+        by_row, by_noise = own[1:]
+    else:
+        by_row, by_noise = p * (below := mean - series), -0.5
+        if objective.measure:  # the gradient of the Sharpe ratio is near enough for most ratios
+            by_row += p * ((by_row @ below + noise) / mean)
     gains = problem.by_piece(w, by_row, by_noise)
     level = gains[between if near and between.any() else chosen]
     gains -= level.sum() / max(len(level), 1)
@@ -144,7 +149,7 @@ def _first_point(kernel: Kernel, unit: Floats, size: float) -> Point:
         point = kernel.at(size * unit)
         if -math.inf < point.value < (math.inf if kernel.on_surface else 0):
             return point
-    face, series = kernel.face, kernel.table @ unit
+    face, series = kernel.face, kernel.series(unit)
     mean, noise = face.p @ series, face.noise_at(unit)
     if face.problem.runs_away(series, noise):
         raise Runaway(face.weights(unit))
@@ -185,7 +190,7 @@ def _descend(
     for count in range(_MOST_STEPS):
         gradient = kernel.gradient(point)
         if not (kept := 0 < before <= _STILL and not kept and not kernel.guarded):
-            hessian = kernel.hessian(point, rough=count < 2 and not stepper.wide)
+            hessian = kernel.hessian(point, rough=count < 4 and not stepper.wide)
             scale = kernel.scale(point, hessian)
         if type(kernel) is Variance and point.value <= _NO_VARIANCE * min(hessian.trace(), 1):
             yield point, 1.0

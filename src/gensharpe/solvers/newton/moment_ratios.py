@@ -22,10 +22,19 @@ _DAMPINGS = 0.03 * 3.0 ** np.arange(20)
 _INSIDE = 1e-11  # the margin to keep, as the edge of a condition is itself undefined
 
 
+def _is_convex(model: Floats) -> bool:
+    try:
+        np.linalg.cholesky(model + np.diag(1e-11 * model.diagonal() + 1e-300))
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
 class MomentRatio(Kernel):
     """One over the formula, in the power that makes it the variance for normal returns.
 
-    Steps keep the mean as it is, so for normal returns one step is exact.
+    Steps keep the mean as it is, so for normal returns one step is exact. The face's table is
+    centred in place.
     """
 
     on_surface = True
@@ -36,10 +45,13 @@ class MomentRatio(Kernel):
         assert objective.formula
         self.formula, self.parameters = objective.formula, objective.parameters
         self.gain = self.p @ self.table
-        self.centred = self.table - self.gain
+        self.table -= self.gain
         self.prices = np.zeros(1 + len(self.formula.conditions))
         """Of the function, and of the margin of each condition."""
         self.prices[0] = 1.0
+
+    def series(self, z: Floats) -> Floats:
+        return self.table @ z + self.gain @ z
 
     def _functions(self, moments: Any, tau: float) -> Any:
         body, shape = self.formula.of_central(*moments, **self.parameters)
@@ -74,7 +86,7 @@ class MomentRatio(Kernel):
         z, noise = point.z, self.face.noise
         self.by_moment = np.empty((5, len(z)))
         self.by_moment[0], self.by_moment[4] = self.gain, 0.0 if noise is None else 2 * noise @ z
-        self.by_moment[1:4] = point.q[1:] @ self.centred * _POWERS[1:4, None]
+        self.by_moment[1:4] = (point.q[1:, None] @ self.table)[:, 0] * _POWERS[1:4, None]
         self.gradients = point.more[3][:, 0] @ self.by_moment
         self.gradients[0, -1] -= self.formula.per_deviation * point.value / z[-1]
         return self.gradients[0], self.gain
@@ -83,7 +95,7 @@ class MomentRatio(Kernel):
         tau, nearby, higher = point.z[-1], (point.more[3].T @ self.prices).T, self.by_moment[1:]
         slopes = nearby[0]
         bends = (nearby[1:, 1:] - slopes[1:]) / (2 * _REAL * point.more[1][1:, None])
-        hessian = gram(self.centred, (slopes[1:4] * (2, 6, 12)) @ point.q[:3], rough)
+        hessian = gram(self.table, (slopes[1:4] * (2, 6, 12)) @ point.q[:3], rough)
         hessian += higher.T @ (bends + bends.T) @ higher
         if self.face.noise is not None:
             hessian += 2 * slopes[4] * self.face.noise
@@ -93,8 +105,7 @@ class MomentRatio(Kernel):
             hessian[:, -1] -= across
             hessian[-1, -1] += 2 * point.value / tau**2
         for model in self._models(point, hessian):
-            with contextlib.suppress(np.linalg.LinAlgError):
-                np.linalg.cholesky(model + np.diag(1e-11 * model.diagonal() + 1e-300))
+            if _is_convex(model):
                 return model
         raise SolverError("the ratio has no curvature to step by")
 
@@ -130,7 +141,10 @@ class MomentRatio(Kernel):
 
     @cached_property
     def _covariance(self) -> Floats:
-        return gram(self.centred, self.p) + (0.0 if self.face.noise is None else self.face.noise)
+        """Rough, so a little is added to keep it positive."""
+        covariance = gram(self.table, self.p, rough=True)
+        covariance.flat[:: len(covariance) + 1] *= 1 + 1e-5
+        return covariance if self.face.noise is None else covariance + self.face.noise
 
 
 class ConditionalRatio(MomentRatio):
