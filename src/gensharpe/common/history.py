@@ -177,5 +177,5 @@ def _cash_like(returns: Floats, risk_free: Floats, periods_per_year: float | Non
 
 def _jitter(returns: Floats) -> Floats:
     """The deviation that independent rows would need to change as much as these do."""
-    changes = returns[1:] - returns[:-1]
-    return np.sqrt(np.einsum("ij,ij->j", changes, changes) / (2 * len(changes)))
+    changes = (returns[1:] - returns[:-1]).T
+    return np.sqrt(np.vecdot(changes, changes) / (2 * len(returns) - 2))

@@ -26,11 +26,11 @@ def smoothed_returns(keys: Estimation, panel: Panel) -> list[str]:
     returns = panel.values[-_MOST_PERIODS:]
     filled = returns if panel.complete else np.nan_to_num(returns)
     found = {}
-    for column in np.flatnonzero(_serial_correlation(filled) > _STRONG):
+    for column in (_serial_correlation(filled) > _STRONG).nonzero()[0]:
         excess = returns[:, column] - panel.risk_free[-_MOST_PERIODS:]
         excess = excess[~np.isnan(excess)]
         chance = math.sqrt(2 * math.log(returns.shape[1] / _FALSE_ALARMS) / len(excess))
-        own = _serial_correlation(excess[:, None])[0]
+        own = _serial_correlation(excess - excess.mean())
         jitter = math.sqrt(np.mean(np.diff(excess) ** 2) * (panel.periods_per_year or 12) / 2)
         if own > max(_STRONG, chance) and jitter > _CASH_LIKE:
             found[f"{panel.columns[column]} ({own:.2f})"] = own
@@ -44,10 +44,8 @@ def smoothed_returns(keys: Estimation, panel: Panel) -> list[str]:
 
 
 def _serial_correlation(x: Floats) -> Floats:
-    """In three passes and with no copy, as every call of ``optimize`` pays for it."""
-    count, total = len(x), np.ones(len(x)) @ x
-    following = np.vecdot(x.T[:, 1:], x.T[:, :-1]) - total**2 * (count - 1) / count**2
-    return following / (np.abs(np.vecdot(x.T, x.T) - total**2 / count) + 1e-14)
+    """Of deviations from the mean. Leaving the mean in can only make it seem stronger."""
+    return np.vecdot(x.T[..., 1:], x.T[..., :-1]) / (np.vecdot(x.T, x.T) + 1e-14)
 
 
 def short_memory(keys: Estimation, panel: Panel) -> list[str]:

@@ -70,7 +70,7 @@ def _of_complete(values: np.ndarray, stride: int) -> Survey | None:
             for place in large.nonzero()[0].tolist():
                 losses[left + place] = min(float(lows[place]), losses.get(left + place, np.inf))
         zeros = zeros or not block[(rows - 1 - top) % stride :: stride].all()
-    return Survey(True, values[:: rows // 16 + 1].min(axis=0), losses, zeros)
+    return Survey(True, values[-16:].copy().min(axis=0), losses, zeros)
 
 
 def price_like(values: np.ndarray, levels: np.ndarray, periods: float | None) -> dict[int, bool]:

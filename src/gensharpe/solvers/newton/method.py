@@ -23,6 +23,7 @@ from gensharpe.solvers.problem import Answer, NoAnswer, Problem, Runaway, Start
 
 _FEW = 24  # so few pieces all join at once, and at least so many may join in a round
 _SPARE = 10
+_RECENT = 1000  # rows that tell the betas well enough to choose a first working set
 _SAMPLE = 30_000  # rows that lead near the optimum of a table with several times as many
 _SMALL = 5000  # cells of a table whose Hessian costs less than the choice of a working set
 _ROUGH, _FINE = 1e-2, 1e-11  # squared relative length of the last step, before and after pricing
@@ -117,28 +118,35 @@ def _thinned(problem: Problem, stride: int) -> Problem:
 def _first_set(problem: Problem, x: Floats, near: bool = False) -> Places:
     """The pieces in use, and those that the objective's gradient favours most. From ``near`` the
     optimum, only those that are close to being worth a move join."""
-    region, objective, p = problem.region, problem.objective, problem.scenarios.p
+    region, objective = problem.region, problem.objective
     chosen = between = between_bounds(region, x)
     if np.count_nonzero(x) <= 4 * _FEW:
         chosen = between | (x != 0)
     w = region.weights(x)
-    series, noise = problem.smoothed(w)
-    mean = p @ series
-    own = problem.of_series(series, noise) if objective.utility or not objective.program else None
-    if own and math.isfinite(own[0]):
-        by_row, by_noise = own[1:]
-    else:
-        by_row, by_noise = p * (below := mean - series), -0.5
-        if objective.measure:  # the gradient of the Sharpe ratio is near enough for most ratios
-            by_row += p * ((by_row @ below + noise) / mean)
-    gains = problem.by_piece(w, by_row, by_noise)
+    if objective.utility or not objective.program:
+        value, by_row, by_noise = problem.of_series(*problem.smoothed(w))
+    if (objective.utility or not objective.program) and math.isfinite(value):
+        gains, unit = problem.by_piece(w, by_row, by_noise), problem.mean(w) * by_row.sum()
+    else:  # the gradient of the Sharpe ratio is near enough for most ratios
+        gains, unit = -_betas(problem, w, near), 1.0 if objective.measure else 0.0
+        if objective.measure:
+            gains += problem.mean_gains() / problem.mean(w)
     level = gains[between if near and between.any() else chosen]
     gains -= level.sum() / max(len(level), 1)
     if not (between.any() or chosen.all()):  # at a corner the level is a guess, so some always join
         gains -= min(1.001 * gains[~chosen].max(), 0.0)
-    least, spare = (-0.05 * abs(mean * by_row.sum()), 0) if near else (0.0, _FEW)
+    least, spare = (-0.05 * abs(unit), 0) if near else (0.0, _FEW)
     chosen[entering(region, x, gains, chosen.nonzero()[0], least, _FEW, spare)] = True
     return chosen.nonzero()[0]
+
+
+def _betas(problem: Problem, w: Floats, exact: bool) -> Floats:
+    """Each piece's beta to the weights."""
+    scenarios = problem.scenarios
+    rows = slice(None if exact else -_RECENT, None)
+    series, p = problem.series(w)[rows], scenarios.p[rows]
+    weighted = p * (centred := series - p @ series / p.sum())
+    return (weighted @ scenarios.returns[rows])[problem.region.asset] / (weighted @ centred or 1.0)
 
 
 def _first_point(kernel: Kernel, unit: Floats, size: float) -> Point:
