@@ -92,7 +92,7 @@ def _beginning(
             return x, answer.size, _first_set(fewer, x, near=True), True
     x = region.pieces(start.weights)
     small = count <= _FEW or (count <= 2 * _FEW and rows * count <= _SMALL)
-    if exploring and not small and len(moving := between_bounds(region, x).nonzero()[0]) >= _FEW:
+    if exploring and not small and len(moving := between_bounds(region, x).nonzero()[0]) >= _SPARE:
         return x, start.size, moving, False
     return x, start.size, np.arange(count) if small else _first_set(problem, x), small
 
