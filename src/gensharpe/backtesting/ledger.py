@@ -27,6 +27,8 @@ class Ledger:
 
     @property
     def weights(self) -> Floats:
+        if self.schedule.panel.complete:
+            return self._positions
         return np.where(self.schedule.listed[self.row], self._positions, 0.0)
 
     @property

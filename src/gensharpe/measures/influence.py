@@ -31,11 +31,11 @@ def epm_root(sample: Sample) -> Influence:
     """``sqrt(epm / 2)``, which is the Sharpe ratio for normal returns; for a losing series, minus
     that of its mirror image. Unlike the EPM, it is smooth where the mean crosses 0."""
     sign = np.where(sample.mean < 0, -1.0, 1.0)
-    mirrored = Sample(sample.x * sign, sample.p)
+    mirrored = Sample(sample.x * sign, sample.p) if sign.min() < 0 else sample
     x, mean, root = mirrored.x, mirrored.mean, exponential.inverse_riskiness(mirrored)
     tilt, value = np.exp(-root * x), sign * np.sqrt(mean * root / 2)
-    of_epm = root * (x - mean) + mean * (tilt - 1) / expect(mirrored.p, x * tilt)
-    return value, of_epm / (4 * value)
+    by_mean, by_root = root / (4 * value), mean / (4 * value * expect(mirrored.p, x * tilt))
+    return value, by_mean * (x - mean) + by_root * (tilt - 1)
 
 
 def epm_from_root(root: Floats) -> Floats:

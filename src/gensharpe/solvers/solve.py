@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 
@@ -90,8 +91,12 @@ def _convex(problem: Problem, solver: str, start: Start) -> Solution:
 
 def _module(problem: Problem, name: str) -> ModuleType:
     """Newton steps stop short of a kink, so linear programs finish their work there."""
-    finished = name == "newton" and problem.kinked
-    return import_module(f"gensharpe.solvers.{'kinked' if finished else SOLVERS[name]}")
+    return _imported("kinked" if name == "newton" and problem.kinked else SOLVERS[name])
+
+
+@cache
+def _imported(name: str) -> ModuleType:
+    return import_module(f"gensharpe.solvers.{name}")
 
 
 def _tidied(problem: Problem, answer: Answer) -> Answer:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def gram(table: Floats, weights: Floats, rough: bool = False) -> Floats:
     """The weighted sum of the rows' outer products. A large ``rough`` one has half the digits."""
     rows, width = table.shape
     if rows * width * width <= _SMALL // 4:
-        return (table * weights[:, None]).T @ table
+        return (table.T * weights).dot(table)
     if width <= (12 if rough else _NARROW):
         step = min(_SMALL // width**2, 8192)
         blocks = (slice(start, start + step) for start in range(0, rows, step))
@@ -93,6 +94,10 @@ class Face:
 
     def weights(self, z: Floats) -> Floats:
         return self.region.weights(self.pieces(z))
+
+    @cached_property
+    def own_cone(self) -> tuple[Floats, Floats, Floats]:
+        return self.cone()
 
     def cone(self, cuts: Sequence[Linear] | None = None) -> tuple[Floats, Floats, Floats]:
         """The region's rows, or those of some cuts, as ``floor <= rows @ z <= ceiling``.

@@ -48,7 +48,7 @@ class Kernel(ABC):
         """``tau`` stays at the objective's risk aversion."""
 
     def series(self, z: Floats) -> Floats:
-        return self.table @ z
+        return self.table.dot(z)
 
     def at(self, z: Floats) -> Point:
         return self.of(z, self.series(z))
@@ -63,7 +63,7 @@ class Kernel(ABC):
     def scale(self, point: Point, hessian: Floats) -> float:
         """The size of the function, against which a step is short or long."""
         z = point.z
-        return max(z @ hessian @ z, 1e-14 * hessian.trace() * z[-1] ** 2)
+        return float(max(z.dot(hessian).dot(z), 1e-14 * hessian.trace() * z[-1] ** 2))
 
     @abstractmethod
     def of(self, z: Floats, series: Floats) -> Point:

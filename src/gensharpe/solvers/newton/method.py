@@ -57,7 +57,7 @@ def solve(
     for turn in range(_MOST_ROUNDS):
         face = Face(problem, x, free)
         kernel = of(face)
-        stepper = Stepper(face, kernel.pinned, cuts)
+        stepper = Stepper(face, kernel.pinned, cuts, settled=bool(turn) or near)
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
         # The first working set is a guess, and one that many have just joined is far from settled.
@@ -208,7 +208,7 @@ def _descend(
         step, length = kernel.step(stepper, point, gradient, hessian)
         # Near the optimum, a step that mends rounding in the limits may cost more than it gains.
         allowance = (1e-5 if length <= 1e-6 * scale else 1e-14) * scale
-        point, full = _search(kernel, stepper, point, step, float(gradient[0] @ step), allowance)
+        point, full = _search(kernel, stepper, point, step, float(gradient[0].dot(step)), allowance)
         length /= scale
         if count > 1 or not math.isfinite(point.value):
             _finite(kernel, point)

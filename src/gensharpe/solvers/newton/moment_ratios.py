@@ -23,8 +23,10 @@ _INSIDE = 1e-11  # the margin to keep, as the edge of a condition is itself unde
 
 
 def _is_convex(model: Floats) -> bool:
+    lifted = model.copy()
+    lifted.ravel()[:: len(model) + 1] = (1 + 1e-11) * model.diagonal() + 1e-300
     try:
-        np.linalg.cholesky(model + np.diag(1e-11 * model.diagonal() + 1e-300))
+        np.linalg.cholesky(lifted)
     except np.linalg.LinAlgError:
         return False
     return True
@@ -115,8 +117,8 @@ class MomentRatio(Kernel):
         Curvature is first added across what has to hold, then across the bounds and limits that
         bind, which leaves the last steps exact. Only then is the covariance mixed in.
         """
-        face, z, moments = self.face, point.z, point.more[0]
-        fixed = np.array([self.gain / moments[0], self._rows[0] / z[-1]])
+        face, z, moments, rows = self.face, point.z, point.more[0], self.face.own_cone[0]
+        fixed = np.array([self.gain / moments[0], rows[0] / z[-1]])
         hessian += 4 * point.value * fixed.T @ fixed
         yield hessian
         x, normal = z[:-1] / z[-1], self._covariance * (2 * point.value / moments[[1, 4]].sum())
@@ -124,7 +126,7 @@ class MomentRatio(Kernel):
         held = np.minimum(x - face.low, face.high - x) < 1e-9
         bounds = np.column_stack([np.eye(len(x)), -x])[held]
         across = bounds.T * normal.diagonal()[:-1][held] @ bounds
-        if len(rows := self._rows[1:][np.abs(self._rows[1:] @ z) < 1e-9 * z[-1]]):
+        if len(rows := rows[1:][np.abs(rows[1:] @ z) < 1e-9 * z[-1]]):
             spread = np.maximum(normal.diagonal(), 1e-3 * normal.trace() / len(z))
             across += rows.T / np.maximum(rows**2 @ (1 / spread), 1e-300) @ rows
         hessian = hessian + across
@@ -134,10 +136,6 @@ class MomentRatio(Kernel):
             yield hessian + 1000 * across
         for damping in _DAMPINGS:
             yield hessian + damping * normal
-
-    @cached_property
-    def _rows(self) -> Floats:
-        return self.face.cone()[0]
 
     @cached_property
     def _covariance(self) -> Floats:

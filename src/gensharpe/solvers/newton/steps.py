@@ -25,13 +25,15 @@ class Stepper:
     which are added as ``cuts`` until the step respects it.
     """
 
-    def __init__(self, face: Face, pinned: bool, cuts: list[Linear]) -> None:
+    def __init__(self, face: Face, pinned: bool, cuts: list[Linear], settled: bool) -> None:
         self.face, self.pinned, self.cuts = face, pinned, cuts
+        self.settled = settled
+        """The limits that bind now are likely to bind after the step, so DAQP starts from them."""
         curved = face.region.curved
         self.tails = [limit for limit in curved if isinstance(limit, TailLoss)]
         self.deviations = [limit for limit in curved if isinstance(limit, Deviation)]
         self.spreads = [face.spread(limit) for limit in self.deviations]
-        own = face.cone()
+        own = face.own_cone
         self.row_prices = np.zeros(len(own[0]))
         self.kept = _needed(*own) if face.region.sized else np.arange(len(own[0]))
         if face.region.sized:
@@ -75,12 +77,14 @@ class Stepper:
             self.tangents = smooth + self.cuts
             more = [face.cone(self.tangents)] if self.tangents else []
             more += [guards] if guards else []
-            if more or not (frame and 0.3 < z @ hessian @ z / frame.scale < 3):
+            if more or not (frame and 0.3 < z.dot(hessian).dot(z) / frame.scale < 3):
                 limits = _joined(self.fixed, *more) if more else self.fixed
                 frame = _Frame(face, z, hessian, limits, square_to is not None, self.pinned)
                 self._frame = None if more else frame
-            step, prices, damping = frame.solve(z, gradient, hessian, square_to, self.creeps)
-            length = max(step @ hessian @ step, 0.0) + damping
+            step, prices, damping = frame.solve(
+                z, gradient, hessian, square_to, self.creeps, self.settled and not more
+            )
+            length, self.settled = max(float(step.dot(hessian).dot(step)), 0.0) + damping, True
             if damping > max(1e-3 * length, 1e-13 * frame.scale):  # less would be rounding
                 self.creeps |= self.wide or bool(guards)
             self._push = None
@@ -123,7 +127,8 @@ class _Frame:
         self.scale, self.tau = variances[-1] or largest, tau
         self.shares = np.sqrt(self.scale / np.maximum(variances, 1e-10 * largest))
         self.units = self.shares * tau
-        self.to_model = self.units[:, None] * (self.units / self.scale)
+        self.to_linear = self.units / self.scale
+        self.to_model = self.units[:, None] * self.to_linear
         # The unknowns themselves come first. A bound of 0 needs no row, as it is 0 at any scale.
         self.totals = np.eye(count + len(rows) + square, count)
         self.rows = self.totals[count:]
@@ -144,27 +149,42 @@ class _Frame:
             self.added[-2, -2] += 1e-7  # nor does the size of a dollar-neutral mix
 
     def solve(
-        self, z: Floats, gradient: Floats, hessian: Floats, square_to: Floats | None, faint: bool
+        self,
+        z: Floats,
+        gradient: Floats,
+        hessian: Floats,
+        square_to: Floats | None,
+        faint: bool,
+        settled: bool,
     ) -> tuple[Floats, Floats, float]:
         """The step, the prices of the rows, and the ridge's part of the step's squared length."""
         count, scale = len(z), self.scale
-        totals = self.totals @ (z / self.units)
-        lower, upper = self.ends - totals
+        totals = self.totals.dot(z / self.units)
+        lower, upper = self.ends[0] - totals, self.ends[1] - totals
         lower[count - 1] *= 0.99
         if self.pinned:
             lower[count - 1], upper[count - 1], self.sense[count - 1] = 0.0, 0.0, _EQUALITY
         if square_to is not None:
             self.rows[-1], lower[-1], upper[-1] = square_to * self.shares, 0.0, 0.0
         model = hessian * self.to_model + self.added
-        linear = gradient * self.units / scale + self.budget * totals[count]
+        linear = gradient * self.to_linear + self.budget * totals[count]
+        start = np.zeros(count) if settled else None
         for ridge in _FAINT_RIDGES * faint + _RIDGES:
             settings = _SETTINGS | {"zero_tol": ridge / 10} if ridge < _RIDGES[0] else _SETTINGS
-            model.flat[:: count + 1] += ridge
+            model.ravel("K")[:: count + 1] += ridge
             step, _, flag, info = daqp.solve(
-                model, linear, self.rows, upper, lower, self.sense.copy(), **settings
+                model,
+                linear,
+                self.rows,
+                upper,
+                lower,
+                self.sense.copy(),
+                primal_start=start,
+                **settings,
             )
+            start = None
             if flag == 1:
-                after, square = self.totals @ step, step @ step
+                after, square = self.totals.dot(step), float(step.dot(step))
                 if np.maximum(after - upper, lower - after).max() <= 1e-10 * (1 + square**0.5):
                     step *= self.units
                     prices = info["lam"][count:] * (scale / self.tau)
