@@ -1,5 +1,6 @@
 """A share of the variance replaced by normal noise, whose covariance is shrunk if singular."""
 
+import contextlib
 from dataclasses import replace
 from typing import Annotated
 
@@ -61,6 +62,9 @@ def covariance_shrinkage(scenarios: Scenarios) -> float:
     rows, assets = z.shape
     gram = z.T @ z if rows > assets else z @ z.T
     if rows > assets:
+        with contextlib.suppress(np.linalg.LinAlgError):  # the usual case, and far quicker to see
+            np.linalg.cholesky(gram - 1e-11 * assets * np.eye(assets))
+            return 0.0
         values, vectors = np.linalg.eigh(gram)
         ratios = scenarios.mean[varies] / deviation
         if np.abs(ratios @ vectors[:, values < 1e-12 * values[-1]]).sum() < 1e-7:

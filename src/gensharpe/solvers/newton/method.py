@@ -57,7 +57,7 @@ def solve(
     for turn in range(_MOST_ROUNDS):
         face = Face(problem, x, free)
         kernel = of(face)
-        stepper = Stepper(face, kernel.pinned, cuts, settled=bool(turn) or near)
+        stepper = Stepper(face, kernel.pinned, cuts, settled=bool(turn or near or size))
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
         # The first working set is a guess, and one that many have just joined is far from settled.
