@@ -70,13 +70,13 @@ class Formula:
         return min(self.margins(mean / deviation, s, k)) < 1e-6 * (abs(s) + abs(k - 3)) - 1e-13
 
     def of_central(
-        self, mean: Any, m2: Any, m3: Any, m4: Any, noise: Any, **parameters: float | None
+        self, mean: Any, m2: Any, m3: Any, m4: Any, noise: Any = None, **parameters: float | None
     ) -> tuple[Any, tuple[Any, Any, Any]]:
-        """The body and its three arguments, from central moments and the variance of the noise."""
-        variance = m2 + noise
-        deviation = np.sqrt(variance)
-        kurtosis = (m4 + 3 * noise * (m2 + variance)) / (variance * variance)
-        shape = mean / deviation, m3 / (variance * deviation), kurtosis
+        """The body and its three arguments, from central moments and any variance of noise."""
+        if noise is not None:
+            m2, m4 = m2 + noise, m4 + 3 * noise * (2 * m2 + noise)
+        deviation = np.sqrt(m2)
+        shape = mean / deviation, m3 / (m2 * deviation), m4 / (m2 * m2)
         body = self.body(*shape, **parameters)
         return body / deviation if self.per_deviation else body, shape
 

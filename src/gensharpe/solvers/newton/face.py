@@ -32,7 +32,7 @@ def gram(table: Floats, weights: Floats, rough: bool = False) -> Floats:
         return np.add.reduce([(table[at] * weights[at, None]).T @ table[at] for at in blocks])
     # BLAS is fastest on a multiple of eight columns.
     kind, step = np.float32 if rough else np.float64, max(_BLOCK // width, 1000)
-    room = np.empty((min(rows, step), width + -width % 8), kind, order="F")
+    room: Floats = np.empty((min(rows, step), width + -width % 8), kind, order="F")
     room[:, width:], total = 0.0, np.zeros((width, width))
     for start in range(0, rows, step):
         part = weights[start : start + step]

@@ -16,8 +16,9 @@ from gensharpe.solvers.newton.steps import Stepper
 
 _REAL, _IMAGINARY = 1e-7, 1e-30
 # A complex step in each moment, from the point and from a real step in each moment but the mean.
-_STEPS = _REAL * np.diag([0, 1, 1, 1, 1])[:, :, None] + 1j * _IMAGINARY * np.eye(5)[:, None]
-_POWERS = np.array([1, 2, 3, 4, 2])  # of the series' unit, in each moment and in the noise
+_STEPS = _REAL * np.diag([0, 1, 1, 1, 1])[:, None] + 1j * _IMAGINARY * np.eye(5)
+_POWERS = np.array([1.0, 2, 3, 4, 2])  # of the series' unit, in each moment and in the noise
+_BENDS = np.array([2.0, 6, 12])  # the second derivatives of a square, a cube and a fourth power
 _DAMPINGS = 0.03 * 3.0 ** np.arange(20)
 _INSIDE = 1e-11  # the margin to keep, as the edge of a condition is itself undefined
 
@@ -53,10 +54,12 @@ class MomentRatio(Kernel):
         self.prices[0] = 1.0
 
     def series(self, z: Floats) -> Floats:
-        return self.table @ z + self.gain @ z
+        return self.table.dot(z) + self.gain.dot(z)
 
     def _functions(self, moments: Any, tau: float) -> Any:
-        body, shape = self.formula.of_central(*moments, **self.parameters)
+        mean, m2, m3, m4, noise = moments
+        noise = None if self.face.noise is None else noise
+        body, shape = self.formula.of_central(mean, m2, m3, m4, noise, **self.parameters)
         body = body * tau if self.formula.per_deviation else body
         own = 1 / body if self.formula.order == 2 else 1 / (body * body * np.sign(body.real))
         return np.array([own, *self.formula.margins(*shape)])
@@ -65,14 +68,14 @@ class MomentRatio(Kernel):
     def of(self, z: Floats, series: Floats) -> Point:
         """Its ``q`` is ``p`` times the powers of the centred series. ``more`` has the moments,
         their units, the margins, and the slopes by the moments, here and a real step away."""
-        mean = self.gain @ z
+        mean = self.gain.dot(z)
         centred, powers = series - mean, np.empty((4, len(series)))
         powers[0] = self.p
         for order in (1, 2, 3):
             np.multiply(powers[order - 1], centred, out=powers[order])
-        moments = np.array([mean, *(powers[1:] @ centred), self.face.noise_at(z)])
+        moments = np.array([mean, *powers[1:].dot(centred).tolist(), self.face.noise_at(z)])
         units = math.sqrt(moments[1] + moments[4]) ** _POWERS
-        found = self._functions(moments[:, None, None] + units[:, None, None] * _STEPS, z[-1])
+        found = self._functions((_STEPS * units + moments).transpose(2, 0, 1), z[-1])
         values, slopes = found[:, 0, 0].real, found.imag / (_IMAGINARY * units)
         if not (mean > 0 and values[0] > 0 and np.isfinite(slopes).all()):
             return Point(z, math.inf, series, self.p)
@@ -97,8 +100,8 @@ class MomentRatio(Kernel):
         tau, nearby, higher = point.z[-1], (point.more[3].T @ self.prices).T, self.by_moment[1:]
         slopes = nearby[0]
         bends = (nearby[1:, 1:] - slopes[1:]) / (2 * _REAL * point.more[1][1:, None])
-        hessian = gram(self.table, (slopes[1:4] * (2, 6, 12)) @ point.q[:3], rough)
-        hessian += higher.T @ (bends + bends.T) @ higher
+        hessian = gram(self.table, (slopes[1:4] * _BENDS).dot(point.q[:3]), rough)
+        hessian += higher.T.dot(bends + bends.T).dot(higher)
         if self.face.noise is not None:
             hessian += 2 * slopes[4] * self.face.noise
         if self.formula.per_deviation:
@@ -119,14 +122,15 @@ class MomentRatio(Kernel):
         """
         face, z, moments, rows = self.face, point.z, point.more[0], self.face.own_cone[0]
         fixed = np.array([self.gain / moments[0], rows[0] / z[-1]])
-        hessian += 4 * point.value * fixed.T @ fixed
+        hessian += (4 * point.value * fixed.T).dot(fixed)
         yield hessian
-        x, normal = z[:-1] / z[-1], self._covariance * (2 * point.value / moments[[1, 4]].sum())
+        x, normal = z[:-1] / z[-1], self._covariance * (2 * point.value / (moments[1] + moments[4]))
         normal += point.value * fixed.T @ fixed
         held = np.minimum(x - face.low, face.high - x) < 1e-9
-        bounds = np.column_stack([np.eye(len(x)), -x])[held]
-        across = bounds.T * normal.diagonal()[:-1][held] @ bounds
-        if len(rows := rows[1:][np.abs(rows[1:] @ z) < 1e-9 * z[-1]]):
+        bounds = np.eye(len(x), len(z))
+        bounds[:, -1] = -x
+        across = (bounds.T * (normal.diagonal()[:-1] * held)).dot(bounds)
+        if len(rows) > 1 and len(rows := rows[1:][np.abs(rows[1:] @ z) < 1e-9 * z[-1]]):
             spread = np.maximum(normal.diagonal(), 1e-3 * normal.trace() / len(z))
             across += rows.T / np.maximum(rows**2 @ (1 / spread), 1e-300) @ rows
         hessian = hessian + across

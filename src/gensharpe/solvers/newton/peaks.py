@@ -24,6 +24,7 @@ _SAME, _SAME_IF_WIDE = 0.999, 0.9999
 _PROBES, _LARGE = 16, 100_000  # a table of more cells gets half as many
 _RECENT = 300  # rows that tell an asset's usual move
 _ALONG = np.array([1e-30j, 0, 0.05, 0.12, 0.25, 0.5, 1])[:, None]
+_ALONG_POWERS = _ALONG ** np.arange(5)
 _BINOMIAL = np.array([[math.comb(n, k) for k in range(5)] for n in (2, 3, 4)])
 _REST = np.maximum(np.arange(2, 5)[:, None] - np.arange(5), 0)
 
@@ -150,23 +151,29 @@ def _probe(problem: Problem, w: Floats, series: Floats) -> _Surroundings:
         spikes = returns.max(axis=0) ** 2 / (np.einsum("ij,ij->j", some, some) + 1e-30)
         assets = _highest(spikes, probes)
     corners = np.array([region.weights(x) for x in region.corners(extremes[:, region.asset])])
-    ends = np.concatenate([scenarios.columns(assets).T, [problem.series(x) for x in corners]])
-    ends[: len(assets)] -= scenarios.hurdle
+    held = np.abs(corners).sum(axis=0).nonzero()[0]
+    ends = np.concatenate(
+        [scenarios.columns(assets).T, corners[:, held] @ scenarios.columns(held).T]
+    )
+    ends -= scenarios.hurdle
     centred = series - (mean := p @ series)
     moves = ends - (ends @ p)[:, None] - centred
     room = np.minimum(region.upper[assets] - w[assets], 1) / np.maximum(1 - w[assets], 1e-9)
-    moves[: len(assets)] *= np.clip(room, 0, 1)[:, None]
-    own, theirs = np.empty((5, len(p))), np.ones_like(moves)
+    moves[: len(assets)] *= np.minimum(np.maximum(room, 0), 1)[:, None]
+    own, theirs = np.empty((5, len(p))), moves.copy()
     own[0] = p
     for power in range(4):
         np.multiply(own[power], centred, out=own[power + 1])
     mixed = np.empty((5, 5, len(moves)))  # E[centred**i * move**j] at [j, i]
-    for power in range(5):
-        mixed[power] = own @ theirs.T
+    mixed[0], mixed[1] = own.sum(axis=1)[:, None], own @ moves.T
+    for power in (2, 3, 4):
         theirs *= moves
+        mixed[power] = own @ theirs.T
     terms = _BINOMIAL[:, :, None] * mixed[np.arange(5), _REST]
-    m2, m3, m4 = _ALONG ** np.arange(5) @ terms
-    central = kept * m2, kept**1.5 * m3, kept**2 * m4, (1 - kept) * m2
+    m2, m3, m4 = _ALONG_POWERS @ terms
+    central = (
+        (kept * m2, kept**1.5 * m3, kept**2 * m4, (1 - kept) * m2) if kept < 1 else (m2, m3, m4)
+    )
 
     def ratio(along: slice, mean: Floats) -> tuple[Floats, tuple[Floats, ...]]:
         real = along.start > 0
@@ -184,12 +191,13 @@ def _probe(problem: Problem, w: Floats, series: Floats) -> _Surroundings:
     normal = formula.body(peak[0], np.float64(0), np.float64(3), **objective.parameters)
     premium = formula.body(*peak, **objective.parameters) / normal
     leads = np.concatenate([(assets[:, None] == np.arange(count)) + 1e-3 * w, extremes])
-    order = np.argsort(-pulls)
+    order = (-pulls).argsort()
     # A corner is often one of the single assets, and then pulls exactly as hard.
-    order = order[(np.diff(pulls[order], prepend=np.inf) < -1e-9) | (pulls[order] == 0)]
+    pulls, new = pulls[order], np.ones(len(order), dtype=bool)
+    new[1:] = (pulls[1:] < pulls[:-1] - 1e-9) | (pulls[1:] == 0)
     premium = premium ** (2 // formula.order) - 1
-    return _Surroundings(pulls[order], leads[order], peak[0], premium)
+    return _Surroundings(pulls[new], leads[order[new]], peak[0], premium)
 
 
 def _highest(scores: Floats, count: int) -> Places:
-    return np.argsort(scores)[-count:]
+    return scores.argsort()[-count:]
