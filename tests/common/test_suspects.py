@@ -5,8 +5,11 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import gensharpe as gs
+from gensharpe.common.panel import as_panel
 
 
 def noise(freq, deviation, rows=240):
@@ -57,3 +60,27 @@ def test_a_frame_gets_the_warnings_of_its_file(tmp_path, rows, values, quick):
     assert warning in gs.backtest(returns, "equal_weight").warnings
     if quick:
         assert warning in gs.optimize(returns, "equal_weight").warnings
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(
+    st.sampled_from([(3000, 50), (70, 2000), (40_000, 3)]),
+    st.sampled_from(["C", "F", "sliced"]),
+    st.sampled_from([[0.0] * 10, [-0.0] * 10, [-0.9, 9.0], [1.4], [-1.0], [-1.2], [np.inf]]),
+    st.integers(0, 10**6),
+)
+def test_the_quick_look_finds_a_fault_in_any_block_of_a_large_table(shape, layout, fault, seed):
+    rng, (rows, assets) = np.random.default_rng(seed), shape
+    values = rng.normal(0, 0.01, (rows + 1, assets))
+    values = np.array(values, order="C" if layout == "C" else "F")[1:]
+    values = np.asfortranarray(values) if layout == "F" else values
+    row = rng.integers(rows - len(fault))
+    values[row : row + len(fault), rng.integers(assets)] = fault
+    frame = pd.DataFrame(values, pd.bdate_range("1850", periods=rows), copy=False)
+    if not -1 <= fault[0] < np.inf:
+        with pytest.raises(gs.InputError, match=f"on {frame.index[row].date()} is {fault[0]}"):
+            as_panel(frame)
+        return
+    quick, thorough = (as_panel(frame, thorough=choice) for choice in (False, True))
+    assert quick.warnings == thorough.warnings != ()
+    assert quick.has_total_loss == (fault == [-1.0])

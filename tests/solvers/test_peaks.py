@@ -78,3 +78,16 @@ def test_two_peaks_whose_returns_nearly_agree(shared):
         for solver in ("newton", "scipy")
     )
     assert fast.value >= slow.value * (1 - 1e-8)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", ["aspi", "sharpe_skew"])
+def test_a_wide_search_on_working_sets_is_never_below_scipy(name, seed):
+    rng = np.random.default_rng(seed)
+    returns = 0.0005 + 0.005 * (rng.standard_t(4, (1500, 1)) + rng.standard_t(3, (1500, 80)))
+    fast, slow = (
+        gs.optimize(returns, name, constraints={"max_weight": 0.05}, solver=solver)
+        for solver in ("newton", "scipy")
+    )
+    assert fast.residual <= 1e-6
+    assert fast.value >= slow.value * (1 - 1e-8)

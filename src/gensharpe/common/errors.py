@@ -27,7 +27,7 @@ class NoEdgeError(GensharpeError):
 
 
 class UnboundedError(GensharpeError):
-    """An allowed portfolio never loses in the sample, or the best has endless leverage."""
+    """An allowed portfolio has no risk that the ratio can see, or the best has endless leverage."""
 
     _never_loses = False
 

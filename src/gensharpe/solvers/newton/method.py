@@ -16,19 +16,19 @@ from gensharpe.common.panel import Floats, Places
 from gensharpe.constraints.inequalities import Linear
 from gensharpe.solvers.newton.downside import DownsideRatio
 from gensharpe.solvers.newton.face import Face, between_bounds, entering
+from gensharpe.solvers.newton.first_set import FEW, first_set
 from gensharpe.solvers.newton.kernels import KERNELS, Kernel, Point, Variance
 from gensharpe.solvers.newton.moment_ratios import ConditionalRatio, MomentRatio
 from gensharpe.solvers.newton.steps import Stepper
 from gensharpe.solvers.problem import Answer, NoAnswer, Problem, Runaway, Start
 
-_FEW = 24  # so few pieces all join at once, and at least so many may join in a round
 _SPARE = 10
-_RECENT = 1000  # rows that tell the betas well enough to choose a first working set
 _SAMPLE = 30_000  # rows that lead near the optimum of a table with several times as many
 _SMALL = 5000  # cells of a table whose Hessian costs less than the choice of a working set
 _ROUGH, _FINE = 1e-2, 1e-11  # squared relative length of the last step, before and after pricing
 _STILL = 1e-5  # after so short a step, the Hessian serves for one more
 _ROUNDING, _NO_VARIANCE = 1e-16, 1e-21
+_ROUGH_STEPS = 4  # they may take a Hessian with half the digits
 _MOST_ROUNDS, _MOST_STEPS = 300, 100
 _KERNELS = KERNELS | {"downside": DownsideRatio, "": MomentRatio}
 
@@ -48,20 +48,21 @@ def solve(
     """Climb from allowed weights with a positive mean: to the optimum of a convex program, or to
     a local one of a moment ratio. ``watch`` sees each step's series, and may raise to end it."""
     region = problem.region
-    x, size, free, near = _beginning(problem, start, 1 if watch else _stride(problem), bool(watch))
+    x, size, free, near = _beginning(problem, start, exploring=bool(watch))
     formula, cuts = problem.objective.formula, list[Linear]()
-    of = ConditionalRatio if formula and formula.conditions else _KERNELS[problem.objective.program]
+    conditional = formula and formula.conditions
+    kind = ConditionalRatio if conditional else _KERNELS[problem.objective.program]
     joining = free[:0]
     # A curved limit's price lags a step behind, so its last steps gain fewer digits.
-    best, fine = math.inf, _FINE * (1e-4 if region.curved or of is ConditionalRatio else 1)
+    best, fine = math.inf, _FINE * (1e-4 if region.curved or conditional else 1)
     for turn in range(_MOST_ROUNDS):
         face = Face(problem, x, free)
-        kernel = of(face)
+        kernel = kind(face)
         stepper = Stepper(face, kernel.pinned, cuts, settled=bool(turn or near or size))
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
         # The first working set is a guess, and one that many have just joined is far from settled.
-        rough = math.inf if not (turn or near or watch) else _ROUGH * (len(joining) >= _FEW)
+        rough = math.inf if not (turn or near or watch) else _ROUGH * (len(joining) >= FEW)
         for point, scale in _descend(kernel, stepper, first, rough, fine, watch):
             joining = _price(kernel, stepper, point, scale) if outside else free[:0]
             if len(joining):
@@ -80,21 +81,24 @@ def solve(
 
 
 def _beginning(
-    problem: Problem, start: Start, stride: int, exploring: bool
+    problem: Problem, start: Start, exploring: bool
 ) -> tuple[Floats, float, Places, bool]:
-    """The first pieces, size and working set, and whether that set is likely to be the last."""
+    """The first pieces, size and working set, and whether that set is likely to be the last.
+
+    A climb that is ``exploring`` mostly ends on a known peak, for which its own pieces will do.
+    """
     region, rows, count = problem.region, len(problem.scenarios.p), len(problem.region.asset)
-    if stride > 1:
+    if not exploring and (stride := _stride(problem)) > 1:
         with contextlib.suppress(NoAnswer, SolverError):
             fewer = _thinned(problem, stride)
             answer = solve(fewer, start)
             x = region.pieces(answer.weights)
-            return x, answer.size, _first_set(fewer, x, near=True), True
+            return x, answer.size, first_set(fewer, x, near=True), True
     x = region.pieces(start.weights)
-    small = count <= _FEW or (count <= 2 * _FEW and rows * count <= _SMALL)
+    small = count <= FEW or (count <= 2 * FEW and rows * count <= _SMALL)
     if exploring and not small and len(moving := between_bounds(region, x).nonzero()[0]) >= _SPARE:
         return x, start.size, moving, False
-    return x, start.size, np.arange(count) if small else _first_set(problem, x), small
+    return x, start.size, np.arange(count) if small else first_set(problem, x), small
 
 
 def _stride(problem: Problem) -> int:
@@ -113,40 +117,6 @@ def _thinned(problem: Problem, stride: int) -> Problem:
     returns, risk_free = np.asfortranarray(whole.returns[::stride]), whole.risk_free[::stride]
     part = replace(whole, returns=returns, risk_free=risk_free.copy(), p=p, hurdle=hurdle)
     return replace(problem, scenarios=part.shifted((whole.mean - part.mean)[: returns.shape[1]]))
-
-
-def _first_set(problem: Problem, x: Floats, near: bool = False) -> Places:
-    """The pieces in use, and those that the objective's gradient favours most. From ``near`` the
-    optimum, only those that are close to being worth a move join."""
-    region, objective = problem.region, problem.objective
-    chosen = between = between_bounds(region, x)
-    if np.count_nonzero(x) <= 4 * _FEW:
-        chosen = between | (x != 0)
-    w = region.weights(x)
-    if objective.utility or not objective.program:
-        value, by_row, by_noise = problem.of_series(*problem.smoothed(w))
-    if (objective.utility or not objective.program) and math.isfinite(value):
-        gains, unit = problem.by_piece(w, by_row, by_noise), problem.mean(w) * by_row.sum()
-    else:  # the gradient of the Sharpe ratio is near enough for most ratios
-        gains, unit = -_betas(problem, w, near), 1.0 if objective.measure else 0.0
-        if objective.measure:
-            gains += problem.mean_gains() / problem.mean(w)
-    level = gains[between if near and between.any() else chosen]
-    gains -= level.sum() / max(len(level), 1)
-    if not (between.any() or chosen.all()):  # at a corner the level is a guess, so some always join
-        gains -= min(1.001 * gains[~chosen].max(), 0.0)
-    least, spare = (-0.05 * abs(unit), 0) if near else (0.0, _FEW)
-    chosen[entering(region, x, gains, chosen.nonzero()[0], least, _FEW, spare)] = True
-    return chosen.nonzero()[0]
-
-
-def _betas(problem: Problem, w: Floats, exact: bool) -> Floats:
-    """Each piece's beta to the weights."""
-    scenarios = problem.scenarios
-    rows = slice(None if exact else -_RECENT, None)
-    series, p = problem.series(w)[rows], scenarios.p[rows]
-    weighted = p * (centred := series - p @ series / p.sum())
-    return (weighted @ scenarios.returns[rows])[problem.region.asset] / (weighted @ centred or 1.0)
 
 
 def _first_point(kernel: Kernel, unit: Floats, size: float) -> Point:
@@ -198,7 +168,7 @@ def _descend(
     for count in range(_MOST_STEPS):
         gradient = kernel.gradient(point)
         if not (kept := 0 < before <= _STILL and not kept and not kernel.guarded):
-            hessian = kernel.hessian(point, rough=count < 4 and not stepper.wide)
+            hessian = kernel.hessian(point, rough=count < _ROUGH_STEPS and not stepper.wide)
             scale = kernel.scale(point, hessian)
         if type(kernel) is Variance and point.value <= _NO_VARIANCE * min(hessian.trace(), 1):
             yield point, 1.0
@@ -268,5 +238,5 @@ def _price(kernel: Kernel, stepper: Stepper, point: Point, scale: float) -> Plac
     costs += stepper.row_prices @ region.rows
     if stepper.tangents:
         costs += stepper.tangent_prices @ region.rows_of(stepper.tangents)[0]
-    most = max(_FEW, len(face.free) // 2)
+    most = max(FEW, len(face.free) // 2)
     return entering(region, x, -costs, face.free, 1e-9 * scale / tau, most, _SPARE)
