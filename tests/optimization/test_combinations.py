@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import gensharpe as gs
+from tests.markets import market
 from tests.optimization.plain_model import (
     breaches,
     draw,
@@ -80,6 +81,23 @@ def test_answers_and_refusals_agree_with_cvxpy(part):
     print({outcome: outcomes.count(outcome) for outcome in set(outcomes)})
     assert outcomes.count("optimal") > len(outcomes) / 3
     assert outcomes.count("unconfirmed") < len(outcomes) / 10
+
+
+@pytest.mark.parametrize("name", ["equal_weight", "risk_parity", "min_variance", "assr", "omega"])
+@pytest.mark.parametrize("sizing", [{"target_volatility": 0.1}, {"risk_aversion": 5}])
+def test_any_objective_is_sized_within_a_turnover_limit_on_many_assets(name, sizing):
+    returns = market(3, 200, 60)
+    options = {
+        "constraints": {"max_weight": 0.1, "max_turnover": 0.2},
+        "holdings": np.random.default_rng(3).dirichlet(np.ones(60)),
+        "risk_free": np.zeros(200),
+        "estimation": {},
+        "sizing": sizing,
+    }
+    best = gs.optimize(returns, name, **options)
+    w = cp.Constant(best.weights.to_numpy())
+    assert max(x.value for x in breaches(returns, options, w, best.exposure, 1)) <= 1e-8
+    assert np.abs(best.weights - options["holdings"]).sum() > 0.1
 
 
 def test_selling_everything_under_a_volatility_limit():

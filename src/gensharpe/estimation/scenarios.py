@@ -126,10 +126,11 @@ class Scenarios:
         return total if self.shift is None else total + self.shift @ w
 
     def by_asset(self, by_row: Floats) -> Floats:
-        """``by_row @ excess``, in one pass over the data."""
-        total = by_row @ self.returns
+        """``by_row @ excess``, in one pass over the data, or over as many of its last rows."""
+        rows = slice(-len(by_row), None)
+        total = by_row @ self.returns[rows]
         if self._earns_interest:
-            total -= by_row @ self.risk_free
+            total -= by_row @ self.risk_free[rows]
         return total if self.shift is None else total + self.shift * by_row.sum()
 
     def reweighted(self, factors: Floats | float) -> "Scenarios":

@@ -42,7 +42,7 @@ def _gains(problem: Problem, w: Floats, rows: slice) -> tuple[Floats, float]:
             return problem.by_piece(w, by_row, by_noise), abs(problem.mean(w) * by_row.sum())
     series, p = problem.series(w)[rows], scenarios.p[rows]
     weighted = p * (centred := series - p @ series / p.sum())
-    betas = (weighted @ scenarios.returns[rows])[problem.region.asset] / (weighted @ centred or 1.0)
+    betas = scenarios.by_asset(weighted)[problem.region.asset] / (weighted @ centred or 1.0)
     if not objective.measure:
         return -betas, 0.0
     return problem.mean_gains() / problem.mean(w) - betas, 1.0
