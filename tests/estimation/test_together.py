@@ -164,6 +164,12 @@ def test_strong_serial_correlation_is_named_once_while_the_key_is_off():
     assert hinted(gs.optimize(RETURNS.drop(columns="A1")), "unsmooth") == 0
 
 
+def test_the_serial_correlation_that_is_named_is_the_textbook_one():
+    returns = RETURNS[:40].assign(A1=signal.lfilter([0.2], [1, -0.8], RETURNS["A1"][:40]))
+    x = (returns["A1"] - returns["A1"].mean()).to_numpy()
+    assert f"A1 ({x[1:] @ x[:-1] / (x @ x):.2f})" in " ".join(gs.optimize(returns).warnings)
+
+
 def test_a_size_that_rests_on_no_bad_period_is_named_while_the_key_is_off():
     calm, sizing = market(5, 48, 3, mean=0.02), {"risk_aversion": 5, "max_leverage": 5}
     assert hinted(gs.optimize(calm, sizing=sizing), "tail") == 1

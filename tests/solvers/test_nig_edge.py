@@ -99,3 +99,17 @@ def test_a_pole_that_max_assets_rules_out_is_no_obstacle():
     returns = calm_and_ticket()
     best = gs.optimize(returns, "epm_nig", constraints={"max_assets": 1})
     assert best.value == pytest.approx(by_the_papers("epm_nig", returns.to_numpy()).max())
+
+
+def test_an_average_of_resamples_is_not_taken_for_a_search_that_failed():
+    returns = 0.007 + 0.02 * np.random.default_rng(0).standard_t(3, (200, 2))
+    best = gs.optimize(returns, "asksr", estimation={"resample": 5})
+    assert (best.residual > 1e-6, best.warnings) == (True, ())
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_weights_are_given_where_no_allowed_mix_has_a_nig(name):
+    returns = np.random.default_rng(0).uniform(-0.02, 0.04, (300, 2))
+    assert shape(returns @ [np.linspace(0, 1, 1001), np.linspace(1, 0, 1001)])[3].max() < 0
+    with pytest.raises(gs.SolverError, match="undefined at every allowed portfolio"):
+        gs.optimize(returns, name)

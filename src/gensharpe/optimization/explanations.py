@@ -140,7 +140,7 @@ def value_warnings(plan: Plan, decision: Decision) -> list[str]:
     if formula and formula.conditions and not remark:
         if formula.at_edge(sample.moments):
             remark = "it is undefined right beside these weights"
-        elif solution.residual > MAX_RESIDUAL:
+        elif solution.residual > MAX_RESIDUAL and decision.resamples is None:
             remark = "the search for its peak did not settle"
         remark += ", so the result can be erratic. gsr and epm have no such fault" * bool(remark)
     return [f"Read {measure.name} with care: {remark}."] if remark else []
