@@ -53,6 +53,8 @@ def solve(
     conditional = formula and formula.conditions
     kind = ConditionalRatio if conditional else _KERNELS[problem.objective.program]
     joining = free[:0]
+    # One step tells the prices of a convex ratio; a long step on a formula in moments does not.
+    first_rough = math.inf if problem.objective.program else 10 * _ROUGH
     # A curved limit's price lags a step behind, so its last steps gain fewer digits.
     best, fine = math.inf, _FINE * (1e-4 if region.curved or conditional else 1)
     for turn in range(_MOST_ROUNDS):
@@ -62,7 +64,7 @@ def solve(
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
         # The first working set is a guess, and one that many have just joined is far from settled.
-        rough = math.inf if not (turn or near or watch) else _ROUGH * (len(joining) >= FEW)
+        rough = first_rough if not (turn or near or watch) else _ROUGH * (len(joining) >= FEW)
         for point, scale in _descend(kernel, stepper, first, rough, fine, watch):
             joining = _price(kernel, stepper, point, scale) if outside else free[:0]
             if len(joining):
