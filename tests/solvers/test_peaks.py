@@ -15,8 +15,7 @@ NAMES = ("assr", "aspi", "sharpe_skew", "gsr_pezier", "asksr", "epm_nig")
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("smoothing", [0, 0.3])
 def test_derivatives_match_differences(name, smoothing, monkeypatch):
-    monkeypatch.setattr(MomentRatio, "_models", lambda self, point, hessian: [hessian])
-    monkeypatch.setattr(np.linalg, "cholesky", lambda model: model)
+    monkeypatch.setattr(MomentRatio, "_convex", lambda self, point, hessian: hessian)
     options = {"estimation": {"smoothing": smoothing}, "risk_free": "1%"}
     problem = gs.optimize(market(1, 400, 5), name, **options)._decision.problem
     kernel = MomentRatio(Face(problem, np.full(5, 0.2), np.arange(4)))

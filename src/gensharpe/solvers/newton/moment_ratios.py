@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -41,6 +40,7 @@ class MomentRatio(Kernel):
     """
 
     on_surface = True
+    _rung = 3
 
     def __init__(self, face: Face) -> None:
         super().__init__(face)
@@ -109,13 +109,10 @@ class MomentRatio(Kernel):
             hessian[-1] -= across
             hessian[:, -1] -= across
             hessian[-1, -1] += 2 * point.value / tau**2
-        for model in self._models(point, hessian):
-            if _is_convex(model):
-                return model
-        raise SolverError("the ratio has no curvature to step by")
+        return self._convex(point, hessian)
 
-    def _models(self, point: Point, hessian: Floats) -> Iterator[Floats]:
-        """The Hessian, then ever more convex stand-ins for it.
+    def _convex(self, point: Point, hessian: Floats) -> Floats:
+        """The Hessian, or the nearest convex stand-in for it.
 
         Curvature is first added across what has to hold, then across the bounds and limits that
         bind, which leaves the last steps exact. Only then is the covariance mixed in.
@@ -123,7 +120,8 @@ class MomentRatio(Kernel):
         face, z, moments, rows = self.face, point.z, point.more[0], self.face.own_cone[0]
         fixed = np.array([self.gain / moments[0], rows[0] / z[-1]])
         hessian += (4 * point.value * fixed.T).dot(fixed)
-        yield hessian
+        if _is_convex(hessian):
+            return hessian
         x, normal = z[:-1] / z[-1], self._covariance * (2 * point.value / (moments[1] + moments[4]))
         normal += point.value * fixed.T @ fixed
         held = np.minimum(x - face.low, face.high - x) < 1e-9
@@ -133,13 +131,26 @@ class MomentRatio(Kernel):
         if len(rows) > 1 and len(rows := rows[1:][np.abs(rows[1:] @ z) < 1e-9 * z[-1]]):
             spread = np.maximum(normal.diagonal(), 1e-3 * normal.trace() / len(z))
             across += rows.T / np.maximum(rows**2 @ (1 / spread), 1e-300) @ rows
-        hessian = hessian + across
-        yield hessian
-        yield hessian + 30 * across
-        if self.guarded:
-            yield hessian + 1000 * across
-        for damping in _DAMPINGS:
-            yield hessian + damping * normal
+        hessian += across
+        stiffer = (0, 30, 1000) if self.guarded else (0, 30)
+        if _is_convex(hessian + stiffer[-1] * across):
+            enough = (k for k in stiffer[:-1] if _is_convex(hessian + k * across))
+            return hessian + next(enough, stiffer[-1]) * across
+        return self._damped(hessian, normal)
+
+    def _damped(self, hessian: Floats, normal: Floats) -> Floats:
+        """With the least damping that will do, which is seldom far from that of the last step."""
+
+        def will_do(rung: int) -> bool:
+            return _is_convex(hessian + _DAMPINGS[rung] * normal)
+
+        if will_do(rung := self._rung):
+            while rung and will_do(rung - 1):
+                rung -= 1
+        elif not (rung := next(filter(will_do, range(rung + 1, len(_DAMPINGS))), 0)):
+            raise SolverError("the ratio has no curvature to step by")
+        self._rung = rung
+        return hessian + _DAMPINGS[rung] * normal
 
     @cached_property
     def _covariance(self) -> Floats:
@@ -185,7 +196,7 @@ class ConditionalRatio(MomentRatio):
                 step = end.z - z if end.value + self.penalty(end) < worth else step
         return step, length
 
-    def _models(self, point: Point, hessian: Floats) -> Iterator[Floats]:
+    def _convex(self, point: Point, hessian: Floats) -> Floats:
         """Only the curvature along an edge that binds is kept, and that across it made up."""
         if len(sides := self.gradients[1:][self.prices[1:] != 0]):
             spread = self._covariance.diagonal() / point.more[0][[1, 4]].sum()
@@ -194,4 +205,4 @@ class ConditionalRatio(MomentRatio):
             off = leads @ np.linalg.lstsq(sides @ leads, sides)[0]
             along = np.eye(len(off)) - off
             hessian = along.T @ hessian @ along + off.T * (point.value * spread) @ off
-        return super()._models(point, hessian)
+        return super()._convex(point, hessian)

@@ -15,6 +15,7 @@ from gensharpe.solvers.problem import Answer, Problem, Start
 from gensharpe.solvers.starts import toward, varied_starts
 
 _STRONG = 0.45  # a pull of skewness that may come from a second peak
+_NOTABLE = 0.3  # a share of a peak's value that it owes to the higher moments
 _HIGH = 1.0  # a Sharpe ratio per period that can make one in a direction that no probe takes
 _FEWEST, _WIDE, _MOST = 2, 10, 60
 _WORK = 1_500_000  # cells of data, summed over the further climbs
@@ -61,11 +62,16 @@ class Peaks:
         wild = seen.sharpe > _HIGH or abs(seen.premium) > _STRONG or region.lower.min() < 0
         wild |= self._at_edge or w is not start
         strong = int(np.count_nonzero(seen.pulls > _STRONG))
-        if not (strong or wild):
+        # Where a small table makes climbs cheap, a doubt is reason enough for a few. A formula of
+        # the first order weighs skewness at any Sharpe ratio, so it may peak where no probe goes.
+        cells, formula = problem.scenarios.returns.size, problem.objective.formula
+        assert formula
+        doubtful = cells <= _LARGE and (formula.order == 1 or abs(seen.premium) > _NOTABLE)
+        if not (strong or wild or doubtful):
             return True
-        most = min(max(_WORK // problem.scenarios.returns.size, _WIDE if wild else _FEWEST), _MOST)
+        most = min(max(_WORK // cells, _WIDE if wild else _FEWEST), _MOST)
         strong = min(strong, max(most // 12, _FEWEST))
-        fewest = max(strong, most // 2 if wild or seen.pulls[0] > 1 else 0)
+        fewest = max(strong, _WIDE * doubtful, most // 2 if wild or seen.pulls[0] > 1 else 0)
         self._same = _SAME_IF_WIDE if fewest > strong else _SAME
         aimed = (toward(region, peak, gains, 0.7) for gains in seen.leads)
         starts = chain(islice(aimed, strong), self._in_turn(optima, aimed))
@@ -75,7 +81,7 @@ class Peaks:
             if count >= fewest and len(self._shapes) == 1:
                 break
         rugged = len(self.found) > (1 if region.lower.min() < 0 else 2)
-        return self._at_edge or not rugged or problem.scenarios.returns.size > _LARGE
+        return self._at_edge or not rugged or cells > _LARGE
 
     def _in_turn(
         self, optima: Callable[[], list[Floats]], aimed: Iterator[Floats]
