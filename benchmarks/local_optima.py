@@ -1,8 +1,9 @@
 """Holds the values of the moment ratios against those of an earlier release's search.
 
-    python benchmarks/local_optima.py FOLDER SRC [--count N] [--seed N]
+    python benchmarks/local_optima.py FOLDER SRC [--count N] [--seed N] [--wide]
 
 FOLDER holds the real files that are named below, and SRC is the src folder of the release.
+--wide takes only long-only problems on 150 or more of the S&P stocks.
 """
 
 import argparse
@@ -58,11 +59,16 @@ def window(rng, returns):
     return pd.DataFrame(returns.to_numpy()[start : start + rows, chosen])
 
 
-def problems(folder, seeds):
+def problems(folder, seeds, wide=False):
     tables = [gs.read_returns(folder / name) for name in FILES]
     tables = [t.loc[:, t.count() >= 0.9 * t.count().median()].dropna() for t in tables]
     for seed in seeds:
         rng = np.random.default_rng(seed)
+        if wide:
+            stocks = tables[-1].iloc[rng.integers(30) :]
+            returns = stocks.sample(rng.integers(150, stocks.shape[1]), axis=1, random_state=rng)
+            yield returns, RATIOS[seed % len(RATIOS)], {"max_weight": rng.choice([0.05, 0.15, 1])}
+            continue
         real = rng.random() < 0.6
         returns = window(rng, tables[rng.integers(len(tables))]) if real else made_up(rng)
         mandates = [
@@ -123,9 +129,10 @@ def main():
     parser.add_argument("release", type=Path)
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--wide", action="store_true")
     given, counts, seconds = parser.parse_args(), Counter(), Counter()
     seeds = range(given.seed, given.seed + given.count)
-    tasks = list(problems(given.folder, seeds))
+    tasks = list(problems(given.folder, seeds, given.wide))
     pairs = zip(seeds, outcomes(tasks), of_release(tasks, given.release), strict=True)
     for seed, ours, theirs in pairs:
         counts[ours[1], word := verdict(ours[0], theirs[0])] += 1

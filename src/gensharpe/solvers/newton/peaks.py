@@ -23,6 +23,7 @@ _WORK = 1_500_000  # cells of data, summed over the further climbs
 # strong enough for a wide search, two peaks can lie closer together.
 _SAME, _SAME_IF_WIDE = 0.999, 0.9999
 _PROBES, _LARGE = 16, 100_000  # a table of more cells gets half as many
+_SHORT = 1500  # rows
 _RECENT = 300  # rows that tell an asset's usual move
 _ALONG = np.array([1e-30j, 0, 0.05, 0.12, 0.25, 0.5, 1])[:, None]
 _ALONG_POWERS = _ALONG ** np.arange(5)
@@ -59,19 +60,10 @@ class Peaks:
             return False
         peak = self.found[0].weights
         seen = _probe(problem, peak, series)
-        wild = seen.sharpe > _HIGH or abs(seen.premium) > _STRONG or region.lower.min() < 0
-        wild |= self._at_edge or w is not start
-        strong = int(np.count_nonzero(seen.pulls > _STRONG))
-        # Where a small table makes climbs cheap, a doubt is reason enough for a few. A formula of
-        # the first order weighs skewness at any Sharpe ratio, so it may peak where no probe goes.
-        cells, formula = problem.scenarios.returns.size, problem.objective.formula
-        assert formula
-        doubtful = cells <= _LARGE and (formula.order == 1 or abs(seen.premium) > _NOTABLE)
-        if not (strong or wild or doubtful):
+        wild = self._at_edge or w is not start or region.lower.min() < 0
+        strong, fewest, most = _effort(problem, seen, wild)
+        if not fewest:
             return True
-        most = min(max(_WORK // cells, _WIDE if wild else _FEWEST), _MOST)
-        strong = min(strong, max(most // 12, _FEWEST))
-        fewest = max(strong, _WIDE * doubtful, most // 2 if wild or seen.pulls[0] > 1 else 0)
         self._same = _SAME_IF_WIDE if fewest > strong else _SAME
         aimed = (toward(region, peak, gains, 0.7) for gains in seen.leads)
         starts = chain(islice(aimed, strong), self._in_turn(optima, aimed))
@@ -81,7 +73,7 @@ class Peaks:
             if count >= fewest and len(self._shapes) == 1:
                 break
         rugged = len(self.found) > (1 if region.lower.min() < 0 else 2)
-        return self._at_edge or not rugged or cells > _LARGE
+        return self._at_edge or not rugged or problem.scenarios.returns.size > _LARGE
 
     def _in_turn(
         self, optima: Callable[[], list[Floats]], aimed: Iterator[Floats]
@@ -133,6 +125,22 @@ class _Surroundings(NamedTuple):
     sharpe: float
     premium: float
     """What the higher moments add to the peak's own value, as a share of it."""
+
+
+def _effort(problem: Problem, seen: _Surroundings, wild: bool) -> tuple[int, int, int]:
+    """How many further climbs follow the pulls, and the fewest and the most in all."""
+    formula, returns = problem.objective.formula, problem.scenarios.returns
+    assert formula
+    wild |= seen.sharpe > _HIGH or abs(seen.premium) > _STRONG
+    # A formula of the first order weighs skewness at any Sharpe ratio, so it may peak where no
+    # probe goes. In a short table a few periods can make a peak, and a climb costs little.
+    doubtful = formula.order == 1 or abs(seen.premium) > _NOTABLE
+    most = min(max(_WORK // returns.size, _WIDE if wild else _FEWEST), _MOST)
+    if doubtful and (len(returns) <= _SHORT or returns.size <= _LARGE):
+        wild, most = True, _MOST
+    strong = max(int(np.count_nonzero(seen.pulls > _STRONG)), _FEWEST if doubtful else 0)
+    strong = min(strong, max(most // 12, _FEWEST))
+    return strong, max(strong, most // 2 if wild or seen.pulls[0] > 1 else 0), most
 
 
 @np.errstate(all="ignore")
