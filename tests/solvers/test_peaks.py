@@ -90,3 +90,20 @@ def test_a_wide_search_on_working_sets_is_never_below_scipy(name, seed):
     )
     assert fast.residual <= 1e-6
     assert fast.value >= slow.value * (1 - 1e-8)
+
+
+def assert_reaches_scipy(returns):
+    fast, slow = (gs.optimize(returns, "sharpe_skew", solver=s) for s in ("newton", "scipy"))
+    assert fast.value >= slow.value * (1 - 1e-8)
+
+
+def test_a_higher_peak_toward_which_nothing_pulls():
+    assert_reaches_scipy(market(42, 60, 8, 0.015))
+
+
+@pytest.mark.filterwarnings("ignore::gensharpe.DataWarning")
+def test_a_higher_peak_among_hundreds_of_stocks(shared):
+    stocks = gs.read_returns(shared("data/panel_sp500_daily.csv")).dropna(axis=1)
+    rng = np.random.default_rng(1070)
+    count, first = rng.integers(300, stocks.shape[1]), rng.integers(30)
+    assert_reaches_scipy(stocks.iloc[first:, rng.choice(stocks.shape[1], count, replace=False)])
