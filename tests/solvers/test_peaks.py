@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import gensharpe as gs
+from benchmarks.local_optima import made_up
 from gensharpe.solvers.newton.face import Face
 from gensharpe.solvers.newton.moment_ratios import MomentRatio
 from tests.markets import mandate, market
@@ -92,8 +93,8 @@ def test_a_wide_search_on_working_sets_is_never_below_scipy(name, seed):
     assert fast.value >= slow.value * (1 - 1e-8)
 
 
-def assert_reaches_scipy(returns):
-    fast, slow = (gs.optimize(returns, "sharpe_skew", solver=s) for s in ("newton", "scipy"))
+def assert_reaches_scipy(returns, name="sharpe_skew"):
+    fast, slow = (gs.optimize(returns, name, solver=s) for s in ("newton", "scipy"))
     assert fast.value >= slow.value * (1 - 1e-8)
 
 
@@ -107,3 +108,9 @@ def test_a_higher_peak_among_hundreds_of_stocks(shared):
     rng = np.random.default_rng(1070)
     count, first = rng.integers(300, stocks.shape[1]), rng.integers(30)
     assert_reaches_scipy(stocks.iloc[first:, rng.choice(stocks.shape[1], count, replace=False)])
+
+
+def test_a_higher_peak_where_skewness_and_kurtosis_nearly_cancel():
+    rng = np.random.default_rng(8415)
+    rng.random()
+    assert_reaches_scipy(made_up(rng), "gsr_pezier")

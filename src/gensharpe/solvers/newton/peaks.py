@@ -124,17 +124,18 @@ class _Surroundings(NamedTuple):
     """For each pull, gains by asset that lead its way."""
     sharpe: float
     premium: float
-    """What the higher moments add to the peak's own value, as a share of it."""
+    """The share by which the higher moments change the peak's value. If skewness hides what
+    kurtosis does, it is the share of that alone."""
 
 
 def _effort(problem: Problem, seen: _Surroundings, wild: bool) -> tuple[int, int, int]:
     """How many further climbs follow the pulls, and the fewest and the most in all."""
     formula, returns = problem.objective.formula, problem.scenarios.returns
     assert formula
-    wild |= seen.sharpe > _HIGH or abs(seen.premium) > _STRONG
+    wild |= seen.sharpe > _HIGH or seen.premium > _STRONG
     # A formula of the first order weighs skewness at any Sharpe ratio, so it may peak where no
     # probe goes. In a short table a few periods can make a peak, and a climb costs little.
-    doubtful = formula.order == 1 or abs(seen.premium) > _NOTABLE
+    doubtful = formula.order == 1 or seen.premium > _NOTABLE
     most = min(max(_WORK // returns.size, _WIDE if wild else _FEWEST), _MOST)
     if doubtful and (len(returns) <= _SHORT or returns.size <= _LARGE):
         wild, most = True, _MOST
@@ -202,14 +203,14 @@ def _probe(problem: Problem, w: Floats, series: Floats) -> _Surroundings:
     fit = shared**2 / (m2[2:].real * mixed[0, 2])
     pulls = (values * np.abs(values) ** (2 // formula.order - 1) - fit) / (1 - fit)
     pulls = np.where((shared > 0) & (fit < 0.9999) & (pulls > 0), pulls, 0.0).max(axis=0)
-    normal = formula.body(peak[0], np.float64(0), np.float64(3), **objective.parameters)
-    premium = formula.body(*peak, **objective.parameters) / normal
+    skews, kurtoses = np.array([[0, 0, peak[1]], [3, peak[2], peak[2]]])
+    bodies = formula.body(peak[0], skews, kurtoses, **objective.parameters)
+    premium = np.abs((bodies / bodies[0]) ** (2 // formula.order) - 1).max()
     leads = np.concatenate([(assets[:, None] == np.arange(count)) + 1e-3 * w, extremes])
     order = (-pulls).argsort()
     # A corner is often one of the single assets, and then pulls exactly as hard.
     pulls, new = pulls[order], np.ones(len(order), dtype=bool)
     new[1:] = (pulls[1:] < pulls[:-1] - 1e-9) | (pulls[1:] == 0)
-    premium = premium ** (2 // formula.order) - 1
     return _Surroundings(pulls[new], leads[order[new]], peak[0], premium)
 
 
