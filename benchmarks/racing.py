@@ -9,7 +9,8 @@ import pandas as pd
 
 import gensharpe as gs
 
-SECONDS = 1.2  # spent on each side of a row
+SECONDS = 1.8  # spent on each side of a row
+ROUNDS = 12  # so many that a busy spell of the machine falls on both sides
 SLOW = 4.0  # a call that takes so long is made only once
 
 
@@ -26,13 +27,13 @@ def market(rows, assets, seed=0, dated=True):
 
 
 def race(*calls, slow=SLOW):
-    """The median seconds and the result of each call, over three interleaved rounds."""
+    """The median seconds and the result of each call, over interleaved rounds."""
     results, times = [None] * len(calls), [[] for _ in calls]
-    for _ in range(3):
+    for _ in range(ROUNDS):
         for place, (call, taken) in enumerate(zip(calls, times, strict=True)):
-            if taken and min(taken) > slow:
+            if taken and (min(taken) > slow or (len(taken) >= 3 and sum(taken) > 2 * SECONDS)):
                 continue
-            deadline = time.perf_counter() + SECONDS / 3
+            deadline = time.perf_counter() + SECONDS / ROUNDS
             while (start := time.perf_counter()) < deadline:
                 results[place] = call()
                 taken.append(time.perf_counter() - start)

@@ -4,7 +4,7 @@
 
 Both sides of a row run in turns, under the same number of BLAS threads. Times are medians of whole
 public calls from a DataFrame. FOLDER may hold real files, which add rows. SRC is the src folder of
-an earlier release, to time the command line against. --write runs all and rewrites the tables.
+release 0.1, to time the command line against. --write runs all and rewrites the tables.
 """
 
 import argparse
@@ -139,7 +139,7 @@ def compare(given):
         run = partial(command, "compare", path)
         timings = race(run, partial(run, source=given.release), slow=15)
         mine, theirs = ((seconds, "") for seconds, _ in timings)
-        yield row("`compare`, 30 industries", mine, "the last release", theirs, 6)
+        yield row("`compare`, 30 industries", mine, "release 0.1", theirs, 6)
 
 
 def backtests(given):
