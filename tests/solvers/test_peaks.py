@@ -13,6 +13,12 @@ from tests.markets import mandate, market
 NAMES = ("assr", "aspi", "sharpe_skew", "gsr_pezier", "asksr", "epm_nig")
 
 
+def assert_reaches_scipy(returns, name="sharpe_skew", **options):
+    fast, slow = (gs.optimize(returns, name, solver=s, **options) for s in ("newton", "scipy"))
+    assert fast.value >= slow.value * (1 - 1e-8)
+    return fast
+
+
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("smoothing", [0, 0.3])
 def test_derivatives_match_differences(name, smoothing, monkeypatch):
@@ -73,11 +79,7 @@ def test_a_backtest_decides_as_if_each_date_stood_alone():
 def test_two_peaks_whose_returns_nearly_agree(shared):
     returns = gs.read_returns(shared("data/cboe_strategies.csv"))
     returns = returns.loc[:, returns.count() >= 0.9 * returns.count().median()].dropna()
-    fast, slow = (
-        gs.optimize(returns, "sharpe_skew", constraints={"max_weight": 2.5 / 11}, solver=solver)
-        for solver in ("newton", "scipy")
-    )
-    assert fast.value >= slow.value * (1 - 1e-8)
+    assert_reaches_scipy(returns, constraints={"max_weight": 2.5 / 11})
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -85,17 +87,8 @@ def test_two_peaks_whose_returns_nearly_agree(shared):
 def test_a_wide_search_on_working_sets_is_never_below_scipy(name, seed):
     rng = np.random.default_rng(seed)
     returns = 0.0005 + 0.005 * (rng.standard_t(4, (1500, 1)) + rng.standard_t(3, (1500, 80)))
-    fast, slow = (
-        gs.optimize(returns, name, constraints={"max_weight": 0.05}, solver=solver)
-        for solver in ("newton", "scipy")
-    )
+    fast = assert_reaches_scipy(returns, name, constraints={"max_weight": 0.05})
     assert fast.residual <= 1e-6
-    assert fast.value >= slow.value * (1 - 1e-8)
-
-
-def assert_reaches_scipy(returns, name="sharpe_skew"):
-    fast, slow = (gs.optimize(returns, name, solver=s) for s in ("newton", "scipy"))
-    assert fast.value >= slow.value * (1 - 1e-8)
 
 
 def test_a_higher_peak_toward_which_nothing_pulls():
