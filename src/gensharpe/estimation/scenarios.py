@@ -116,7 +116,7 @@ class Scenarios:
             return np.zeros(len(self.p)) - self.hurdle
         returns = self.returns
         if returns.size > 50_000 and len(held) * (3 if returns.flags.f_contiguous else 8) < len(w):
-            total = w[held] @ returns.T[held]
+            total = w[held].dot(returns.T[held])
         else:
             total = returns @ w
         if self._earns_interest:

@@ -200,7 +200,8 @@ class Problem:
     def mean(self, w: Floats) -> float:
         scenarios, cost = self.scenarios, self.region.cost
         hurdle = scenarios.hurdle
-        mean = scenarios.mean @ w - (scenarios.p @ hurdle if np.ndim(hurdle) else hurdle)
+        hurdle = scenarios.p @ hurdle if isinstance(hurdle, np.ndarray) else hurdle
+        mean = scenarios.mean.dot(w) - hurdle
         return float(mean if cost is None else mean - cost.quantity(w))
 
     def mean_gains(self) -> Floats:

@@ -177,14 +177,14 @@ def _admitted(returns: Any, thorough: bool) -> tuple[Panel, Frequency | None]:
         dated(found)
     _require_a_table(frame := found.frame)
     frequency, values = steady or frequency_of(frame.index), _floats(frame)
-    seen = survey(values, frame, frequency.periods if frequency else None)
+    seen = survey(values, frame)
     is_history = isinstance(frame.index, pd.DatetimeIndex) and weights is None
     if is_history and not (steady and seen.complete):
         frequency = _whole_periods(found, values, seen.complete, frequency)
     periods = frequency.periods if frequency else None
     if found.frame is not frame:
         _require_a_table(frame := found.frame)
-        seen = survey(values := _floats(frame), frame, periods)
+        seen = survey(values := _floats(frame), frame)
     panel = Panel(
         values,
         frame.index,

@@ -14,7 +14,7 @@ from gensharpe.common.panel.suspects import inspect, shortest_pause
 
 _DEEP_LOSS, _HIGH_GAIN = -0.45, 0.93
 _ROWS_LOOKED_AT = 60
-_BLOCK = 65_536  # cells
+_BLOCK, _RUN = 2_000_000, 192  # cells
 
 
 class Survey(NamedTuple):
@@ -24,20 +24,18 @@ class Survey(NamedTuple):
     levels: np.ndarray
     """The lowest value of each column, among a few rows if none is missing."""
     losses: dict[int, float]
-    """The lowest value of each column that about halves or doubles in a period, or of every
-    column if any value is missing."""
-    zeros: bool
-    """A row that is sampled for stale prices may hold a 0."""
+    """By column, the lowest of the returns that about halve or double it. If any value is missing,
+    the lowest return of every column."""
 
 
-def survey(values: np.ndarray, frame: pd.DataFrame, periods: float | None) -> Survey:
+def survey(values: np.ndarray, frame: pd.DataFrame) -> Survey:
     """Refuses a value that no simple return can be."""
-    seen = _of_complete(values, 2 * shortest_pause(periods or 0))
+    seen = _of_complete(values)
     if seen is None:
         lows = np.fmin.reduce(values, axis=0)
         if np.isnan(lows).all():
             raise InputError("returns holds no numbers: every cell is missing.")
-        seen = Survey(False, lows, dict(enumerate(lows.tolist())), True)
+        seen = Survey(False, lows, dict(enumerate(lows.tolist())))
     impossible = any(loss < -1 for loss in seen.losses.values())
     if impossible or (not seen.complete and np.isinf(values).any()):
         row, column = np.argwhere(np.isinf(values) | (values < -1))[0]
@@ -49,28 +47,29 @@ def survey(values: np.ndarray, frame: pd.DataFrame, periods: float | None) -> Su
     return seen
 
 
-def _of_complete(values: np.ndarray, stride: int) -> Survey | None:
-    """None if a value is not finite. Every so many rows, back from the last, are sampled.
+def _of_complete(values: np.ndarray) -> Survey | None:
+    """None if a value is not finite. The table is read in the order of its memory."""
+    by_rows = abs(values.strides[0]) > abs(values.strides[1])
+    lines, lowest = values if by_rows else values.T, np.full(values.shape[1], np.inf)
+    step, length = max(1, _BLOCK // lines.shape[1]), lines.shape[1]
+    for start in range(0, len(lines), step):
+        at = _large_moves(cells := lines[start : start + step].ravel())
+        if not np.isfinite(moves := cells[at]).all():
+            return None
+        np.minimum.at(lowest, at % length if by_rows else start + at // length, moves)
+    losses = {place: lowest.item(place) for place in (lowest < np.inf).nonzero()[0].tolist()}
+    return Survey(True, values[-16:].copy().min(axis=0), losses)
 
-    A minimum is fast only along long runs of memory, and a second look only within the cache.
-    """
-    by_rows, (rows, columns) = values.flags.c_contiguous, values.shape
-    losses, zeros = dict[int, float](), False
-    step = max(1, _BLOCK // (columns if by_rows else rows))
-    for start in range(0, rows if by_rows else columns, step):
-        top, left = (start, 0) if by_rows else (0, start)
-        block = values[top : top + step] if by_rows else values[:, left : left + step]
-        low, high = block.min(), block.max()
-        if not (low >= _DEEP_LOSS and high <= _HIGH_GAIN):
-            if not -np.inf < low <= high < np.inf:
-                return None
-            large = (lows := block.min(axis=0)) < _DEEP_LOSS
-            if high > _HIGH_GAIN:
-                large |= block.max(axis=0) > _HIGH_GAIN
-            for place in large.nonzero()[0].tolist():
-                losses[left + place] = min(float(lows[place]), losses.get(left + place, np.inf))
-        zeros = zeros or not block[(rows - 1 - top) % stride :: stride].all()
-    return Survey(True, values[-16:].copy().min(axis=0), losses, zeros)
+
+@np.errstate(all="ignore")
+def _large_moves(cells: np.ndarray) -> np.ndarray:
+    """The cells that about halve or double, or are no numbers. A run whose squares add up to
+    little holds none, and that takes one pass where a minimum and a maximum take two."""
+    runs = cells[: len(cells) - len(cells) % _RUN].reshape(-1, _RUN)
+    loud = (~(np.vecdot(runs, runs) < _DEEP_LOSS**2)).nonzero()[0]
+    rest = np.concatenate([runs[loud].ravel(), cells[runs.size :]])
+    at = (~((rest >= _DEEP_LOSS) & (rest <= _HIGH_GAIN))).nonzero()[0]
+    return np.append(loud, len(runs))[at // _RUN] * _RUN + at % _RUN
 
 
 def price_like(values: np.ndarray, levels: np.ndarray, periods: float | None) -> dict[int, bool]:
@@ -128,7 +127,7 @@ def doubts(
             "If so, divide by 100."
         )
     suspects = set(range(len(names)) if thorough else seen.losses)
-    if seen.zeros and len(suspects) < len(names):
+    if len(suspects) < len(names):
         suspects.update(_standing_still(values, shortest_pause(periods)))
     if places := sorted(suspects.difference(percent, prices)):
         found += inspect(values, frame.index, names, places=places)[0]
@@ -142,7 +141,10 @@ def _mostly_above(sizes: np.ndarray, level: float) -> bool:
 def _standing_still(values: np.ndarray, pause: int) -> list[int]:
     """A stale run holds the last row or one of those sampled, and a pause on one side of it."""
     last = len(values) - 1
-    rows, columns = np.divmod(np.flatnonzero(values[:: -2 * pause] == 0), values.shape[1])
+    sampled = values[last % (2 * pause) :: 2 * pause]
+    if sampled.all():
+        return []
+    rows, columns = np.divmod(np.flatnonzero(sampled[::-1] == 0), values.shape[1])
     around = np.arange(pause)[:, None] * np.array([-1, 1])[:, None, None]
     moves = values[np.clip(last - 2 * pause * rows + around, 0, last), columns].any(axis=1)
     return columns[~moves[0] | (~moves[1] & (rows > 0))].tolist()

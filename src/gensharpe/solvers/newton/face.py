@@ -14,6 +14,7 @@ from gensharpe.solvers.problem import Problem
 _BLOCK = 200_000  # cells of a table that are weighted at a time, so that no copy of it is made
 _SMALL = 1_000_000  # products that BLAS's general routine makes without a copy of its own
 _NARROW = 36  # up to so many columns, that beats its symmetric routine
+_SIGNED = 48  # or so many, where that would have to go over the rows of negative weight again
 
 
 def covariance(table: Floats, q: Floats, mean: Floats, rough: bool = False) -> Floats:
@@ -32,18 +33,27 @@ def gram(table: Floats, weights: Floats, rough: bool = False) -> Floats:
         return np.add.reduce([(table[at] * weights[at, None]).T @ table[at] for at in blocks])
     # BLAS is fastest on a multiple of eight columns.
     kind, step = np.float32 if rough else np.float64, max(_BLOCK // width, 1000)
-    room: Floats = np.empty((min(rows, step), width + -width % 8), kind, order="F")
-    room[:, width:], total = 0.0, np.zeros((width, width))
+    room: Floats = np.empty((width + -width % 8, min(rows, step)), kind)
+    room[width:], total, signed = 0.0, np.zeros((width, width)), weights[weights.argmin()] < 0
     for start in range(0, rows, step):
         part = weights[start : start + step]
-        block, roots = room[: len(part)], np.sqrt(np.abs(part), dtype=kind)
-        block[:, :width] = table[start : start + step]
-        block *= roots[:, None]
-        total += (block.T @ block)[:width, :width]
-        if part.min() < 0:
-            block = block.T.compress(part < 0, axis=1)
-            total -= 2 * (block @ block.T)[:width, :width]
+        block = room[:, : len(part)]
+        block[:width] = table[start : start + step].T
+        if signed and width <= _SIGNED:
+            total += (block * part.astype(kind)).dot(block.T)[:width, :width]
+            continue
+        block *= np.sqrt(np.abs(part) if signed else part, dtype=kind)
+        total += block.dot(block.T)[:width, :width]
+        if signed:
+            block = block.compress(part < 0, axis=1)
+            total -= 2 * block.dot(block.T)[:width, :width]
     return total
+
+
+def filled_up(count: int, least: int) -> int:
+    """So many pieces, and at ``least`` some, make with ``count`` others a table of a multiple of
+    eight columns, which costs no more than a narrower one."""
+    return least + -(count + least + 1) % 8
 
 
 class Face:

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from gensharpe.common.panel import Floats, Places
-from gensharpe.solvers.newton.face import between_bounds, entering
+from gensharpe.solvers.newton.face import between_bounds, entering, filled_up
 from gensharpe.solvers.problem import Problem
 
 FEW = 24  # so few pieces all join at once, and at least so many may join in a round
+SPARE = 10  # pieces that come along with those that join
 _RECENT = 1000  # rows that tell the betas well enough
 
 
@@ -22,10 +23,16 @@ def first_set(problem: Problem, x: Floats, near: bool = False) -> Places:
     gains, unit = _gains(problem, region.weights(x), slice(None if near else -_RECENT, None))
     level = gains[between if near and between.any() else chosen]
     gains -= level.sum() / max(len(level), 1)
-    if not (between.any() or chosen.all()):  # at a corner the level is a guess, so some always join
-        gains -= min(1.001 * gains[~chosen].max(), 0.0)
-    least, spare = (-0.05 * unit, 0) if near else (0.0, FEW)
-    chosen[entering(region, x, gains, chosen.nonzero()[0], least, FEW, spare)] = True
+    free = chosen.nonzero()[0]
+    if problem.objective.program and np.count_nonzero(between) < 2 and not near:
+        # A corner of many assets is so like the optimum that a wide set mostly holds all it needs.
+        more = max(16, int(1.8 * min(math.sqrt(len(x)), len(free))))
+        chosen[entering(region, x, gains, free, -math.inf, filled_up(len(free), more))] = True
+    else:
+        if not (between.any() or chosen.all()):
+            gains -= min(1.001 * gains[~chosen].max(), 0.0)
+        least, spare = (-0.05 * unit, 0) if near else (0.0, FEW)
+        chosen[entering(region, x, gains, free, least, FEW, spare)] = True
     return chosen.nonzero()[0]
 
 

@@ -15,20 +15,21 @@ from gensharpe.common.errors import SolverError
 from gensharpe.common.panel import Floats, Places
 from gensharpe.constraints.inequalities import Linear
 from gensharpe.solvers.newton.downside import DownsideRatio
-from gensharpe.solvers.newton.face import Face, between_bounds, entering
-from gensharpe.solvers.newton.first_set import FEW, first_set
+from gensharpe.solvers.newton.face import Face, between_bounds
+from gensharpe.solvers.newton.first_set import FEW, SPARE, first_set
 from gensharpe.solvers.newton.kernels import KERNELS, Kernel, Point, Variance
 from gensharpe.solvers.newton.moment_ratios import ConditionalRatio, MomentRatio
+from gensharpe.solvers.newton.pricing import Pricing
 from gensharpe.solvers.newton.steps import Stepper
 from gensharpe.solvers.problem import Answer, NoAnswer, Problem, Runaway, Start
 
-_SPARE = 10
 _SAMPLE = 30_000  # rows that lead near the optimum of a table with several times as many
 _SMALL = 5000  # cells of a table whose Hessian costs less than the choice of a working set
 _ROUGH, _FINE = 1e-2, 1e-11  # squared relative length of the last step, before and after pricing
-_STILL = 1e-5  # after so short a step, the Hessian serves for one more
+_STILL = 1e-4  # after so short a step, the Hessian serves for one more
 _ROUNDING, _NO_VARIANCE = 1e-16, 1e-21
 _ROUGH_STEPS = 4  # they may take a Hessian with half the digits
+_BUFFER = 512  # cells; NumPy copies what it broadcasts along any column that is shorter
 _MOST_ROUNDS, _MOST_STEPS = 300, 100
 _KERNELS = KERNELS | {"downside": DownsideRatio, "": MomentRatio}
 
@@ -42,17 +43,19 @@ def answers(problem: Problem, start: Start) -> Iterator[Answer]:
     yield solve(problem, start)
 
 
+@np.errstate()  # it restores the size of NumPy's buffer
 def solve(
     problem: Problem, start: Start, watch: Watch | None = None, priced: bool = True
 ) -> Answer:
     """Climb from allowed weights with a positive mean: to the optimum of a convex program, or to
     a local one of a moment ratio. ``watch`` sees each step's series, and may raise to end it."""
+    np.setbufsize(_BUFFER)
     region = problem.region
     x, size, free, near = _beginning(problem, start, exploring=bool(watch))
     formula, cuts = problem.objective.formula, list[Linear]()
     conditional = formula and formula.conditions
     kind = ConditionalRatio if conditional else _KERNELS[problem.objective.program]
-    joining = free[:0]
+    joining, pricing = free[:0], Pricing()
     # One step tells the prices of a convex ratio; a long step on a formula in moments does not.
     first_rough = math.inf if problem.objective.program else 10 * _ROUGH
     # A curved limit's price lags a step behind, so its last steps gain fewer digits.
@@ -64,9 +67,13 @@ def solve(
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
         # The first working set is a guess, and one that many have just joined is far from settled.
-        rough = first_rough if not (turn or near or watch) else _ROUGH * (len(joining) >= FEW)
+        guessed = not (turn or near or watch) and (3 * len(free) < len(x) or bool(formula))
+        rough = first_rough if guessed else _ROUGH * (len(joining) >= FEW)
         for point, scale in _descend(kernel, stepper, first, rough, fine, watch):
-            joining = _price(kernel, stepper, point, scale) if outside else free[:0]
+            joining = (
+                pricing.joining(kernel, stepper, point, scale, guessed) if outside else free[:0]
+            )
+            guessed = False
             if len(joining):
                 break
         w, size = region.snapped(face.weights(point.z)), point.z[-1]
@@ -98,7 +105,7 @@ def _beginning(
             return x, answer.size, first_set(fewer, x, near=True), True
     x = region.pieces(start.weights)
     small = count <= FEW or (count <= 2 * FEW and rows * count <= _SMALL)
-    if exploring and not small and len(moving := between_bounds(region, x).nonzero()[0]) >= _SPARE:
+    if exploring and not small and len(moving := between_bounds(region, x).nonzero()[0]) >= SPARE:
         return x, start.size, moving, False
     return x, start.size, np.arange(count) if small else first_set(problem, x), small
 
@@ -197,7 +204,7 @@ def _descend(
             if spent or stalled or length * reach <= tolerance * (1e-5 if stepper.creeps else 1):
                 yield point, scale
                 return
-        if full and (length <= rough or (count and _STILL / 10 < length <= slow)):
+        if full and (length <= rough or (count and _STILL < length <= slow)):
             rough, slow = -1.0, -1.0 if count else slow
             yield point, scale
         before, last = min(length, 1.0) if full else 0.0, length
@@ -229,16 +236,3 @@ def _search(
             return trial, share == 1
         share /= 2
     raise SolverError("the line search found no better point")
-
-
-def _price(kernel: Kernel, stepper: Stepper, point: Point, scale: float) -> Places:
-    """The pieces outside the working set that are worth moving."""
-    face, region, tau = kernel.face, kernel.face.region, point.z[-1]
-    x = face.pieces(point.z)
-    by_row, by_noise = kernel.by_series(point)
-    costs = face.problem.by_piece(region.weights(x), by_row, by_noise * tau)
-    costs += stepper.row_prices @ region.rows
-    if stepper.tangents:
-        costs += stepper.tangent_prices @ region.rows_of(stepper.tangents)[0]
-    most = max(FEW, len(face.free) // 2)
-    return entering(region, x, -costs, face.free, 1e-9 * scale / tau, most, _SPARE)

@@ -77,7 +77,7 @@ class MomentRatio(Kernel):
         units = math.sqrt(moments[1] + moments[4]) ** _POWERS
         found = self._functions((_STEPS * units + moments).transpose(2, 0, 1), z[-1])
         values, slopes = found[:, 0, 0].real, found.imag / (_IMAGINARY * units)
-        if not (mean > 0 and values[0] > 0 and np.isfinite(slopes).all()):
+        if not (mean > 0 and values[0] > 0 and math.isfinite(slopes.sum())):
             return Point(z, math.inf, series, self.p)
         return Point(z, values[0], series, powers, (moments, units, values[1:], slopes))
 

@@ -215,4 +215,5 @@ def _probe(problem: Problem, w: Floats, series: Floats) -> _Surroundings:
 
 
 def _highest(scores: Floats, count: int) -> Places:
-    return scores.argsort()[-count:]
+    best = scores.argpartition(count := -min(count, len(scores)))[count:]
+    return best[scores[best].argsort()]
