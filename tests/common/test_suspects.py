@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gensharpe as gs
-from gensharpe.common.panel import as_panel
+from gensharpe.common.panel import as_panel, plausibility
 
 
 def noise(freq, deviation, rows=240):
@@ -69,7 +69,7 @@ def test_a_frame_gets_the_warnings_of_its_file(tmp_path, rows, values, quick):
     st.sampled_from([[0.0] * 10, [-0.0] * 10, [-0.9, 9.0], [1.4], [-1.0], [-1.2], [np.inf]]),
     st.integers(0, 10**6),
 )
-def test_the_quick_look_finds_a_fault_in_any_block_of_a_large_table(shape, layout, fault, seed):
+def test_the_quick_look_finds_a_fault_anywhere_in_a_large_table(shape, layout, fault, seed):
     rng, (rows, assets) = np.random.default_rng(seed), shape
     values = rng.normal(0, 0.01, (rows + 1, assets))
     values = np.array(values, order="C" if layout == "C" else "F")[1:]
@@ -84,3 +84,27 @@ def test_the_quick_look_finds_a_fault_in_any_block_of_a_large_table(shape, layou
     quick, thorough = (as_panel(frame, thorough=choice) for choice in (False, True))
     assert quick.warnings == thorough.warnings != ()
     assert quick.has_total_loss == (fault == [-1.0])
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(
+    st.integers(2, 700),
+    st.integers(1, 9),
+    st.sampled_from([0.001, 0.03, 0.15]),
+    st.sampled_from([np.s_[:], np.s_[::-1], np.s_[:, ::-1], np.s_[:, ::2], np.s_[1:]]),
+    st.sampled_from("CF"),
+    st.sampled_from([1, 500, 10**6]),
+    st.lists(st.sampled_from([-1, -0.4500001, -0.45, 0.93, 0.9300001, 1e200, np.nan]), max_size=3),
+)
+def test_the_survey_sees_what_a_look_at_each_cell_sees(rows, assets, swing, cut, order, block, odd):
+    rng = np.random.default_rng([rows, assets])
+    values = np.array(rng.normal(0, swing, (rows + 2, assets)).clip(-1), order=order)[cut]
+    for value in odd:  # often in the last cells, which fill no whole run
+        values[-rng.choice([1, rng.integers(len(values))]), -rng.integers(2)] = value
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(plausibility, "_BLOCK", block)
+        seen = plausibility.survey(values, pd.DataFrame(values))
+    assert seen.complete == np.isfinite(values).all()
+    if seen.complete:
+        large = np.where((values < -0.45) | (values > 0.93), values, np.inf).min(axis=0)
+        assert seen.losses == {place: low for place, low in enumerate(large) if low < np.inf}

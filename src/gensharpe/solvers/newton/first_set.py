@@ -23,16 +23,16 @@ def first_set(problem: Problem, x: Floats, near: bool = False) -> Places:
     gains, unit = _gains(problem, region.weights(x), slice(None if near else -_RECENT, None))
     level = gains[between if near and between.any() else chosen]
     gains -= level.sum() / max(len(level), 1)
-    free = chosen.nonzero()[0]
-    if problem.objective.program and np.count_nonzero(between) < 2 and not near:
-        # A corner of many assets is so like the optimum that a wide set mostly holds all it needs.
+    free, least, most, spare = chosen.nonzero()[0], 0.0, FEW, FEW
+    if near:
+        least, spare = -0.05 * unit, 0
+    elif problem.objective.program and np.count_nonzero(between) < 2:
+        # A corner of many assets is so like a convex optimum that a wide set mostly holds that.
         more = max(16, int(1.8 * min(math.sqrt(len(x)), len(free))))
-        chosen[entering(region, x, gains, free, -math.inf, filled_up(len(free), more))] = True
-    else:
-        if not (between.any() or chosen.all()):
-            gains -= min(1.001 * gains[~chosen].max(), 0.0)
-        least, spare = (-0.05 * unit, 0) if near else (0.0, FEW)
-        chosen[entering(region, x, gains, free, least, FEW, spare)] = True
+        least, most, spare = -math.inf, filled_up(len(free), more), 0
+    if not (between.any() or chosen.all()):  # at a corner the level is a guess, so some always join
+        gains -= min(1.001 * gains[~chosen].max(), 0.0)
+    chosen[entering(region, x, gains, free, least, most, spare)] = True
     return chosen.nonzero()[0]
 
 

@@ -29,7 +29,6 @@ _ROUGH, _FINE = 1e-2, 1e-11  # squared relative length of the last step, before 
 _STILL = 1e-4  # after so short a step, the Hessian serves for one more
 _ROUNDING, _NO_VARIANCE = 1e-16, 1e-21
 _ROUGH_STEPS = 4  # they may take a Hessian with half the digits
-_BUFFER = 512  # cells; NumPy copies what it broadcasts along any column that is shorter
 _MOST_ROUNDS, _MOST_STEPS = 300, 100
 _KERNELS = KERNELS | {"downside": DownsideRatio, "": MomentRatio}
 
@@ -37,25 +36,27 @@ Watch = Callable[[Floats], None]
 
 
 def answers(problem: Problem, start: Start) -> Iterator[Answer]:
-    """Where rows are very many, the first answer leaves it to the check to price other pieces."""
-    if _stride(problem) > 1:
-        yield solve(problem, start, priced=False)
-    yield solve(problem, start)
+    """The first answer trusts earlier prices of the other pieces, or a sample's where rows are very
+    many. The second goes on from it, and prices them anew each time."""
+    yield (answer := solve(problem, start, priced=False))
+    yield solve(problem, Start(answer.weights, answer.size), trusting=False)
 
 
-@np.errstate()  # it restores the size of NumPy's buffer
 def solve(
-    problem: Problem, start: Start, watch: Watch | None = None, priced: bool = True
+    problem: Problem,
+    start: Start,
+    watch: Watch | None = None,
+    priced: bool = True,
+    trusting: bool = True,
 ) -> Answer:
     """Climb from allowed weights with a positive mean: to the optimum of a convex program, or to
     a local one of a moment ratio. ``watch`` sees each step's series, and may raise to end it."""
-    np.setbufsize(_BUFFER)
     region = problem.region
     x, size, free, near = _beginning(problem, start, exploring=bool(watch))
     formula, cuts = problem.objective.formula, list[Linear]()
     conditional = formula and formula.conditions
     kind = ConditionalRatio if conditional else _KERNELS[problem.objective.program]
-    joining, pricing = free[:0], Pricing()
+    joining, pricing = free[:0], Pricing(trusting)
     # One step tells the prices of a convex ratio; a long step on a formula in moments does not.
     first_rough = math.inf if problem.objective.program else 10 * _ROUGH
     # A curved limit's price lags a step behind, so its last steps gain fewer digits.
@@ -66,16 +67,13 @@ def solve(
         stepper = Stepper(face, kernel.pinned, cuts, settled=bool(turn or near or size))
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
-        # The first working set is a guess, and one that many have just joined is far from settled.
-        guessed = not (turn or near or watch) and (3 * len(free) < len(x) or bool(formula))
-        rough = first_rough if guessed else _ROUGH * (len(joining) >= FEW)
+        # A narrow first set is a guess, and one that many have just joined is far from settled.
+        early = not (turn or near or watch) and (3 * len(free) < len(x) or formula is not None)
+        rough, joining = first_rough if early else _ROUGH * (len(joining) >= FEW), free[:0]
         for point, scale in _descend(kernel, stepper, first, rough, fine, watch):
-            joining = (
-                pricing.joining(kernel, stepper, point, scale, guessed) if outside else free[:0]
-            )
-            guessed = False
-            if len(joining):
+            if outside and len(joining := pricing.joining(kernel, stepper, point, scale, early)):
                 break
+            early = False
         w, size = region.snapped(face.weights(point.z)), point.z[-1]
         if not len(joining):
             return Answer(w, size, tuple(cuts), kernel.tilt)

@@ -15,10 +15,14 @@ _IDLE = 32  # so many pieces on their bounds cost more in the last steps than a 
 
 
 class Pricing:
-    """A pass over the data gives every piece's slope. It serves again while the slopes in the
-    working set show that no other can have come near to joining. The check has the last word."""
+    """A pass over the data gives every piece's slope.
 
-    def __init__(self) -> None:
+    If ``trusting``, those serve again while the slopes in the working set have moved too little
+    for any other piece to have come near joining. That is no proof, which is left to the check.
+    """
+
+    def __init__(self, trusting: bool) -> None:
+        self._trusting = trusting
         self._slopes: Floats | None = None
 
     def joining(
@@ -33,7 +37,7 @@ class Pricing:
         x, charges = face.pieces(point.z), stepper.row_prices @ region.rows
         if stepper.tangents:
             charges += stepper.tangent_prices @ region.rows_of(stepper.tangents)[0]
-        if (known := self._slopes) is not None and len(face.free) >= SPARE:
+        if self._trusting and (known := self._slopes) is not None and len(face.free) >= SPARE:
             drift = np.abs(kernel.gradient(point)[0][:-1] - known[face.free]).max()
             if not len(entering(region, x, -known - charges, face.free, -_DRIFT * drift, 1)):
                 return face.free[:0]
