@@ -123,6 +123,22 @@ def test_a_cash_like_column_is_explained():
     assert best.value == pytest.approx(gs.optimize(RETURNS).value)
 
 
+def test_nothing_but_cash_has_no_edge():
+    bills = pd.Series(np.linspace(0.001, 0.004, 180), RETURNS.index)
+    for returns, rate in ((0 * RETURNS, None), ((0 * RETURNS).add(bills, axis=0), bills)):
+        with pytest.raises(gs.NoEdgeError):
+            gs.optimize(returns, risk_free=rate)
+    with pytest.raises(gs.UnboundedError, match="never varies"):
+        gs.optimize(0 * RETURNS, "risk_parity")
+
+
+def test_a_backtest_holds_cash_after_a_window_in_which_nothing_moved():
+    returns = RETURNS.copy()
+    returns.iloc[60:100] = 0.0
+    weights = gs.backtest(returns, "gsr", window=24, rebalance=1).weights["gsr"]
+    assert (weights.loc[returns.index[85:99]] == 0).all(axis=None)
+
+
 def test_late_starts_are_never_filled_in():
     late = RETURNS.copy()
     late.iloc[:50, 1] = late.iloc[170:, 2] = np.nan

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
+from scipy.special import logsumexp
 
 import gensharpe as gs
 from gensharpe.measures.power import gsr_power_bound, gsr_power_gradient
@@ -66,6 +67,15 @@ def test_no_prices_make_a_worse_power_portfolio_look_optimal():
             slopes, height = gsr_power_bound(own, p, marginal * rng.lognormal(0, noise, 60), 0.5)
             gap = (slopes @ (x - own[:, None])).max() + height
             assert gap >= (max(values) - value) / 2
+
+
+def test_a_crash_with_next_to_no_chance_sets_the_riskiness():
+    returns = np.random.default_rng(0).normal(2e-4, 3e-4, (200, 3))
+    returns[0], p = -0.9, np.append(1e-310, np.full(199, 1 / 199))
+    best = gs.optimize(returns, "epm", probabilities=p, solver="newton")
+    x = returns @ best.weights
+    root = brentq(lambda a: logsumexp(np.log(p) - a * x), 1, 1e4)
+    assert best.value == pytest.approx(p @ x * root, rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ["gsr", "epm", "assr"])

@@ -84,10 +84,11 @@ def test_a_peak_inside_or_at_the_normal_limit_has_no_warning(smoothing):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_ratio_that_can_be_made_infinite_is_refused(name):
+@pytest.mark.parametrize("solver", ["auto", "scipy"])
+def test_a_ratio_that_can_be_made_infinite_is_refused(name, solver):
     returns = calm_and_ticket()
     with pytest.raises(gs.UnboundedError, match="NIG distribution with its moments") as caught:
-        gs.optimize(returns, name)
+        gs.optimize(returns, name, solver=solver)
     w = caught.value.__context__.weights
     assert (w.min() >= 0, w.sum()) == (True, pytest.approx(1))
     moves = np.random.default_rng(0).normal(size=(3, 2000))

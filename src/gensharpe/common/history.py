@@ -142,7 +142,7 @@ def without_cash(history: History, panel: Panel, named: Mask, cautions: list[str
     """The history less its cash-like columns, but for those that a constraint has ``named``."""
     real = history.shared()
     cash = _cash_like(real.returns, panel.risk_free[real.rows], panel.periods_per_year)
-    if not cash.any():
+    if not cash.any() or cash.all():  # with nothing else to hold, the objective says what is wrong
         return history
     kept = ~cash | named[history.assets]
     for which, outcome in (

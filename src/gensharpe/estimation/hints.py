@@ -44,7 +44,7 @@ def smoothed_returns(keys: Estimation, panel: Panel) -> list[str]:
 
 
 def _serial_correlation(x: Floats) -> Floats:
-    """Of deviations from the mean. Leaving the mean in can only make it seem stronger."""
+    """Right for a series whose mean is 0. Any other mean tends to make it seem stronger."""
     return np.vecdot(x.T[..., 1:], x.T[..., :-1]) / (np.vecdot(x.T, x.T) + 1e-14)
 
 

@@ -110,10 +110,12 @@ def relative_riskiness(sample: Sample) -> Floats:
 
 def cumulant(x: Floats, p: Floats) -> tuple[float, Floats]:
     """``C(1)`` of one series, and the tilted probabilities ``q``, proportional to ``p exp(-x)``."""
-    q = np.subtract(low := x[x.argmin()], x)
-    total = p.dot(np.exp(q, out=q))
+    low = x.min()
+    q = np.subtract(low, x)
+    np.exp(q, out=q)
     q *= p
-    q *= 1 / total
+    total = q.sum()
+    q /= total
     if abs(low) < 0.05 and total > 0.5:
         return math.log1p(p @ np.expm1(-x)), q
     return math.log(total) - low, q

@@ -13,7 +13,7 @@ from gensharpe.common.errors import (
 )
 from gensharpe.common.history import History
 from gensharpe.common.units import percent
-from gensharpe.constraints.region import ENDLESS
+from gensharpe.constraints.region import ENDLESS, SNAP
 from gensharpe.estimation.steps.smoothing import RETRY_SMOOTHING
 from gensharpe.optimization.plan import Plan
 from gensharpe.solvers.problem import Infeasible, NoAnswer, NoEdge, Pole, Problem, Runaway
@@ -62,7 +62,7 @@ def explain(
         )
     assert reason.weights is not None
     name, w = problem.objective.name, reason.weights
-    largest = np.argsort(-np.abs(w), kind="stable")[: np.count_nonzero(w)]
+    largest = np.argsort(-np.abs(w), kind="stable")[: np.count_nonzero(np.abs(w) > SNAP)]
     held = listing((f"{names[i]} {percent(w[i], 3)}" for i in largest), most=4)
     if isinstance(reason, Pole):
         return UnboundedError(

@@ -11,6 +11,7 @@ import numpy as np
 from gensharpe.common.errors import SolverError
 from gensharpe.common.panel import Floats
 from gensharpe.solvers.check import MAX_RESIDUAL, checked
+from gensharpe.solvers.newton.conditions import rule_out_pole
 from gensharpe.solvers.newton.peaks import Peaks
 from gensharpe.solvers.problem import (
     Answer,
@@ -67,11 +68,14 @@ def _climbs(problem: Problem, optima: list[Floats]) -> list[Answer]:
     most = _MOST_STARTS if pieces <= 40 and not problem.region.curved else _FEWEST_STARTS
     from gensharpe.solvers import scipy
 
+    rule_out_pole(problem, optima[0])
     for count, w in enumerate(islice(varied_starts(problem, optima), most), start=1):
         answer = scipy.solve(problem, Start(w), optima[0])
         allowed = problem.region.breach(answer.weights) <= 1e-9 and has_edge(
             problem, answer.weights
         )
+        if allowed:
+            rule_out_pole(problem, answer.weights)
         if allowed and math.isfinite(value := problem.value(answer.weights)):
             found.append(answer)
             values.append(value)

@@ -141,10 +141,9 @@ def _mostly_above(sizes: np.ndarray, level: float) -> bool:
 def _standing_still(values: np.ndarray, pause: int) -> list[int]:
     """A stale run holds the last row or one of those sampled, and a pause on one side of it."""
     last = len(values) - 1
-    sampled = values[last % (2 * pause) :: 2 * pause]
-    if sampled.all():
+    if not (zero := values[last % (2 * pause) :: 2 * pause] == 0).any():
         return []
-    rows, columns = np.divmod(np.flatnonzero(sampled[::-1] == 0), values.shape[1])
+    rows, columns = np.divmod(np.flatnonzero(zero[::-1]), values.shape[1])
     around = np.arange(pause)[:, None] * np.array([-1, 1])[:, None, None]
     moves = values[np.clip(last - 2 * pause * rows + around, 0, last), columns].any(axis=1)
     return columns[~moves[0] | (~moves[1] & (rows > 0))].tolist()

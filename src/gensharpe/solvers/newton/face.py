@@ -14,7 +14,7 @@ from gensharpe.solvers.problem import Problem
 _BLOCK = 200_000  # cells of a table that are weighted at a time, so that no copy of it is made
 _SMALL = 1_000_000  # products that BLAS's general routine makes without a copy of its own
 _NARROW = 36  # up to so many columns, that beats its symmetric routine
-_SIGNED = 48  # or so many, where that would have to go over the rows of negative weight again
+_SIGNED = 48  # columns up to which one general product beats two symmetric ones, one for each sign
 
 
 def covariance(table: Floats, q: Floats, mean: Floats, rough: bool = False) -> Floats:
@@ -51,8 +51,8 @@ def gram(table: Floats, weights: Floats, rough: bool = False) -> Floats:
 
 
 def filled_up(count: int, least: int) -> int:
-    """So many pieces, and at ``least`` some, make with ``count`` others a table of a multiple of
-    eight columns, which costs no more than a narrower one."""
+    """How many pieces to add to ``count`` others: at ``least`` some, and then as many as cost
+    nothing, since ``gram`` pads them and a face's last column to a multiple of eight."""
     return least + -(count + least + 1) % 8
 
 

@@ -27,7 +27,8 @@ def first_set(problem: Problem, x: Floats, near: bool = False) -> Places:
     if near:
         least, spare = -0.05 * unit, 0
     elif problem.objective.program and np.count_nonzero(between) < 2:
-        # A corner of many assets is so like a convex optimum that a wide set mostly holds that.
+        # The more assets a corner holds, the better it ranks the rest, and the likelier it is
+        # that a wide set needs no second round. The width is from trials on factor models.
         more = max(16, int(1.8 * min(math.sqrt(len(x)), len(free))))
         least, most, spare = -math.inf, filled_up(len(free), more), 0
     if not (between.any() or chosen.all()):  # at a corner the level is a guess, so some always join

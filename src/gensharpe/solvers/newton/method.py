@@ -50,7 +50,11 @@ def solve(
     trusting: bool = True,
 ) -> Answer:
     """Climb from allowed weights with a positive mean: to the optimum of a convex program, or to
-    a local one of a moment ratio. ``watch`` sees each step's series, and may raise to end it."""
+    a local one of a moment ratio. ``watch`` sees each step's series, and may raise to end it.
+
+    Unless ``priced``, a working set that was found on a sample of the rows is taken as final.
+    For ``trusting``, see ``Pricing``.
+    """
     region = problem.region
     x, size, free, near = _beginning(problem, start, exploring=bool(watch))
     formula, cuts = problem.objective.formula, list[Linear]()
@@ -67,11 +71,14 @@ def solve(
         stepper = Stepper(face, kernel.pinned, cuts, settled=bool(turn or near or size))
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
-        # A narrow first set is a guess, and one that many have just joined is far from settled.
+        # A first set is priced early, unless it is so wide that a convex optimum hardly needs more.
+        # So is one that many have just joined.
         early = not (turn or near or watch) and (3 * len(free) < len(x) or formula is not None)
         rough, joining = first_rough if early else _ROUGH * (len(joining) >= FEW), free[:0]
         for point, scale in _descend(kernel, stepper, first, rough, fine, watch):
-            if outside and len(joining := pricing.joining(kernel, stepper, point, scale, early)):
+            if outside:
+                joining = pricing.next_pieces(kernel, stepper, point, scale, early)
+            if len(joining):
                 break
             early = False
         w, size = region.snapped(face.weights(point.z)), point.z[-1]

@@ -18,14 +18,15 @@ class Pricing:
     """A pass over the data gives every piece's slope.
 
     If ``trusting``, those serve again while the slopes in the working set have moved too little
-    for any other piece to have come near joining. That is no proof, which is left to the check.
+    for any other piece to have come near joining. That is no proof, but a piece that is missed
+    makes the answer fail the check, and another attempt or solver follows.
     """
 
     def __init__(self, trusting: bool) -> None:
         self._trusting = trusting
         self._slopes: Floats | None = None
 
-    def joining(
+    def next_pieces(
         self, kernel: Kernel, stepper: Stepper, point: Point, scale: float, early: bool
     ) -> Places:
         """The pieces on a bound that are to be in the next set; none if this one is to stay.
