@@ -145,7 +145,9 @@ def test_weights_are_exact():
 
 
 def test_the_check_refuses_a_wrong_answer(monkeypatch):
-    monkeypatch.setattr(newton, "solve", lambda problem, start, **how: solving.Answer(start.weights))
+    monkeypatch.setattr(
+        newton, "solve", lambda problem, start, **how: solving.Answer(start.weights)
+    )
     with pytest.raises(gs.SolverError, match="optimality residual"):
         gs.optimize(market(0), "gsr", solver="newton")
     assert gs.optimize(market(0), "gsr").solver != "newton"

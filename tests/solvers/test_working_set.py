@@ -29,7 +29,7 @@ def on_all_assets(returns, name, **options):
 )
 def test_the_working_set_loses_nothing(seed, name, cap, spread, grouped):
     """With a ``spread``, a slope outside the set can move far more than any inside."""
-    returns = market(seed, 400, 160, mean=0.002)
+    returns = market(seed, 400 + 600 * (seed % 2), 160, mean=0.002)
     returns = (returns * 10 ** np.random.default_rng(seed).uniform(-spread, 0, 160)).clip(-0.9)
     groups = {"first": {"assets": list(returns)[:40], "min": 0.4}} if grouped else {}
     options = {"constraints": {"max_weight": cap, "groups": groups}, "solver": "newton"}
@@ -42,7 +42,7 @@ def test_the_working_set_loses_nothing(seed, name, cap, spread, grouped):
 def test_prices_that_were_trusted_for_too_long_are_caught(seed, monkeypatch):
     """Here the first prices serve for ever, and the first set is poor."""
     monkeypatch.setattr(pricing, "_DRIFT", -math.inf)
-    monkeypatch.setattr(first_set, "_RECENT", 3)
+    monkeypatch.setattr(first_set, "LONG", 3)
     attempts, solve = [], method.solve
     monkeypatch.setattr(method, "solve", lambda *a, **k: attempts.append(0) or solve(*a, **k))
     x = market(seed, 300, 200, mean=0.002).to_numpy()

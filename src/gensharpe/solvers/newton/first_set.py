@@ -10,7 +10,7 @@ from gensharpe.solvers.problem import Problem
 
 FEW = 24  # so few pieces all join at once, and at least so many may join in a round
 SPARE = 10  # pieces that come along with those that join
-_RECENT = 1000  # rows that tell the betas well enough
+LONG = 1000  # rows that tell the betas well enough
 
 
 def first_set(problem: Problem, x: Floats, near: bool = False) -> Places:
@@ -20,13 +20,14 @@ def first_set(problem: Problem, x: Floats, near: bool = False) -> Places:
     chosen = between = between_bounds(region, x)
     if np.count_nonzero(x) <= 4 * FEW:
         chosen = between | (x != 0)
-    gains, unit = _gains(problem, region.weights(x), slice(None if near else -_RECENT, None))
+    gains, unit = _gains(problem, region.weights(x), slice(None if near else -LONG, None))
     level = gains[between if near and between.any() else chosen]
     gains -= level.sum() / max(len(level), 1)
     free, least, most, spare = chosen.nonzero()[0], 0.0, FEW, FEW
+    long = len(problem.scenarios.p) >= LONG
     if near:
         least, spare = -0.05 * unit, 0
-    elif problem.objective.program and np.count_nonzero(between) < 2:
+    elif problem.objective.program and long and np.count_nonzero(between) < 2:
         # The more assets a corner holds, the better it ranks the rest, and the likelier it is
         # that a wide set needs no second round. The width is from trials on factor models.
         more = max(16, int(1.8 * min(math.sqrt(len(x)), len(free))))

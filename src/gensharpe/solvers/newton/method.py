@@ -26,7 +26,7 @@ from gensharpe.solvers.problem import Answer, NoAnswer, Problem, Runaway, Start
 _SAMPLE = 30_000  # rows that lead near the optimum of a table with several times as many
 _SMALL = 5000  # cells of a table whose Hessian costs less than the choice of a working set
 _ROUGH, _FINE = 1e-2, 1e-11  # squared relative length of the last step, before and after pricing
-_STILL = 1e-4  # after so short a step, the Hessian serves for one more
+_STILL = 1e-5  # after so short a step, the Hessian serves for one more
 _ROUNDING, _NO_VARIANCE = 1e-16, 1e-21
 _ROUGH_STEPS = 4  # they may take a Hessian with half the digits
 _MOST_ROUNDS, _MOST_STEPS = 300, 100
@@ -71,9 +71,8 @@ def solve(
         stepper = Stepper(face, kernel.pinned, cuts, settled=bool(turn or near or size))
         first = _first_point(kernel, np.append(x[free], 1.0), size)
         outside = len(free) < len(x) and (priced or not near)
-        # A first set is priced early, unless it is so wide that a convex optimum hardly needs more.
-        # So is one that many have just joined.
-        early = not (turn or near or watch) and (3 * len(free) < len(x) or formula is not None)
+        # The first working set is a guess, and one that many have just joined is far from settled.
+        early = not (turn or near or watch)
         rough, joining = first_rough if early else _ROUGH * (len(joining) >= FEW), free[:0]
         for point, scale in _descend(kernel, stepper, first, rough, fine, watch):
             if outside:
@@ -209,7 +208,7 @@ def _descend(
             if spent or stalled or length * reach <= tolerance * (1e-5 if stepper.creeps else 1):
                 yield point, scale
                 return
-        if full and (length <= rough or (count and _STILL < length <= slow)):
+        if full and (length <= rough or (count and _STILL / 10 < length <= slow)):
             rough, slow = -1.0, -1.0 if count else slow
             yield point, scale
         before, last = min(length, 1.0) if full else 0.0, length

@@ -6,12 +6,12 @@ import numpy as np
 
 from gensharpe.common.panel import Floats, Places
 from gensharpe.solvers.newton.face import between_bounds, entering, filled_up
-from gensharpe.solvers.newton.first_set import FEW, SPARE
+from gensharpe.solvers.newton.first_set import FEW, LONG, SPARE
 from gensharpe.solvers.newton.kernels import Kernel, Point
 from gensharpe.solvers.newton.steps import Stepper
 
 _DRIFT = 2.0  # how many times further a slope may move outside the working set than any inside
-_IDLE = 32  # so many pieces on their bounds cost more in the last steps than a new set does
+_IDLE = 32  # so many pieces on their bounds cost a long table more than a new set does
 
 
 class Pricing:
@@ -46,7 +46,7 @@ class Pricing:
         self._slopes = face.problem.by_piece(w := region.weights(x), by_row, by_noise * tau)
         gains, most = -self._slopes - charges, max(FEW, len(face.free) // 2)
         joining = entering(region, x, gains, face.free, 1e-9 * scale / tau, most, SPARE)
-        if early and not len(joining) and len(face.free) > _IDLE + SPARE:
+        if early and not len(joining) and len(face.free) > _IDLE + SPARE and len(face.p) >= LONG:
             x = region.pieces(region.snapped(w))
             if len(moving := between_bounds(region, x).nonzero()[0]) <= len(face.free) - _IDLE:
                 return entering(region, x, gains, moving, -math.inf, filled_up(len(moving), 3))
