@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch.bootstrap import StationaryBootstrap
 
 import gensharpe as gs
 from tests.markets import market
@@ -84,3 +85,19 @@ def test_bad_settings(options, words):
 def test_bad_returns(returns, words):
     with pytest.raises(gs.InputError, match=words):
         gs.optimize(returns, "gsr")
+
+
+def test_resamples_that_are_left_out_are_counted_with_their_cause():
+    returns = RETURNS.iloc[:, :2] - RETURNS.iloc[:, :2].mean() + 1e-5
+    counts = set()
+    for seed in range(20):
+        draws = StationaryBootstrap(4, returns.to_numpy(), seed=seed).bootstrap(3)
+        counts.add(losing := sum(drawn.mean(axis=0).max() <= 0 for (drawn,), _ in draws))
+        keys = {"resample": {"samples": 3, "block": 4, "seed": seed}}
+        if losing > 1:
+            with pytest.raises(gs.SolverError, match=f"{3 - losing} of 3 .*: {losing} had no edge"):
+                gs.optimize(returns, estimation=keys)
+        else:
+            notes = " ".join(gs.optimize(returns, estimation=keys).notes)
+            assert ("1 had no edge" in notes) == (losing == 1)
+    assert counts >= {0, 1, 2}

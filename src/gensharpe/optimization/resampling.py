@@ -1,20 +1,38 @@
 """Weights averaged over block-bootstrap samples of the scenarios."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from gensharpe.common.errors import SolverError
+from gensharpe.common.errors import SolverError, listing
 from gensharpe.common.panel import Floats, Places
 from gensharpe.estimation.scenarios import Scenarios
 from gensharpe.optimization.plan import Plan
 from gensharpe.optimization.targets import balanced, nearest
 from gensharpe.solvers.check import certify
-from gensharpe.solvers.problem import Answer, NoAnswer, NoEdge, Problem, Runaway, Solution
+from gensharpe.solvers.problem import (
+    Answer,
+    Endless,
+    Infeasible,
+    NoAnswer,
+    NoEdge,
+    Pole,
+    Problem,
+    Runaway,
+    Solution,
+)
 from gensharpe.solvers.solve import solve
 
 LEVEL = 0.9
 """The share of resampled weights that an interval holds."""
+_CAUSES: dict[type, str] = {
+    NoEdge: "had no edge",
+    Infeasible: "had no portfolio within the constraints",
+    Runaway: "had a portfolio with no risk",
+    Pole: "had a portfolio whose NIG never loses",
+    Endless: "had no best size of position",
+}
 
 
 def resampled(
@@ -33,7 +51,7 @@ def resampled(
     assert settings
     block = settings.block or max(1.0, round(rows ** (1 / 3)))
     bootstrap = StationaryBootstrap(block, np.arange(rows), seed=settings.seed)
-    found, smoothed, without_edge = [], 0, 0
+    found, smoothed, left_out = [], 0, Counter[str]()
     for (drawn,), _ in bootstrap.bootstrap(settings.samples):
         try:
             try:
@@ -42,21 +60,19 @@ def resampled(
                 found.append(weights(plan.smoothed, drawn))
                 smoothed += 1
         except (NoAnswer, SolverError) as error:
-            without_edge += isinstance(error, NoEdge)
-    failed = settings.samples - len(found) - without_edge
+            left_out[_CAUSES.get(type(error), "could not be solved")] += 1
+    causes = [f"{count} {cause}" for cause, count in left_out.most_common()]
     if len(found) < 2:
         raise SolverError(
-            f"Only {len(found)} of {settings.samples} resamples had a solution. Use more samples "
-            "or a longer history."
+            f"Only {len(found)} of {settings.samples} resamples had a solution: {listing(causes)}. "
+            "Use more samples or a longer history, or leave out estimation.resample."
         )
-    counted = (
-        (smoothed, "never lost and were smoothed"),
-        (without_edge, "had no edge and are left out"),
-        (failed, "had no solution and are left out"),
-    )
     notes.append(
         f"The weights average {len(found)} of {settings.samples} bootstrap samples with blocks of "
-        f"{block:g} periods" + "".join(f"; {n} {words}" for n, words in counted if n) + "."
+        f"{block:g} periods"
+        + (f"; {smoothed} never lost and were smoothed" if smoothed else "")
+        + "".join(f"; {cause} and are left out" for cause in causes)
+        + "."
     )
     w = nearest(plan, problem, np.mean(found, axis=0), []).weights
     if plan.objective.balance:
