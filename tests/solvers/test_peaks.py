@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from local_optima import made_up
 
 import gensharpe as gs
-from benchmarks.local_optima import made_up
 from gensharpe.solvers.newton.face import Face
 from gensharpe.solvers.newton.moment_ratios import MomentRatio
 from tests.markets import mandate, market

@@ -124,7 +124,7 @@ def _kind(quotes: Quotes, traits: pd.DataFrame, options: DataOptions) -> tuple[K
         raise _unsure(quotes, "its numbers jump about like returns, but none is negative")
     if moving["size"].max() < 0.2:
         raise _unsure(quotes, "its numbers are steady like prices, but as small as returns")
-    if moving["size"].max() < 10 and moving["persistence"].median() < 0.3:
+    if moving["size"].max() < 10 and moving["persistence"].dropna().median() < 0.3:
         raise _unsure(
             quotes,
             "its numbers are positive but do not wander (if they are 1 + return, subtract 1)",
